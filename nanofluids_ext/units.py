@@ -1,0 +1,151 @@
+"""Turning what users give (numbers, arrays, pint quantities, typed text) into SI."""
+
+import math
+import re
+import unicodedata
+from functools import cache, lru_cache
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from .errors import NanofluidError
+
+Values: TypeAlias = Any  # a float, or an array of floats
+
+ZERO_CELSIUS = 273.15
+ROOM_TEMPERATURE = 298.15
+ATMOSPHERE = 101325.0
+NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?"
+MAX_QUANTITY_LENGTH = 100
+
+_EXAMPLES = {
+    "K": "25degC or 298.15K",
+    "m": "1.09mm or 0.5m",
+    "Pa": "3bar or 101325Pa",
+    "kg/s": "0.05kg/s or 180kg/h",
+    "m^3/s": "2L/min or 0.5m3/h",
+    "W": "60W or 2kW",
+    "W/m^2": "6.5kW/m^2",
+    "Pa*s": "1.2mPa s or 1.2cP",
+    "delta_degC": "0.3K",
+}
+# Spellings that pint lacks or reads as something else (C is its coulomb, F its farad).
+_SPELLINGS = {
+    **dict.fromkeys(["c", "degc", "oc", "celsius"], "degC"),
+    **dict.fromkeys(["f", "degf", "fahrenheit"], "degF"),
+    **dict.fromkeys(["k", "degk", "kelvin"], "K"),
+    **dict.fromkeys(["bar", "bara"], "bar"),
+    **dict.fromkeys(["psi", "psia"], "psi"),
+    **dict.fromkeys(["cp", "centipoise"], "cP"),
+    **{unit.lower(): unit for unit in ["Pa", "kPa", "W", "kW", "J", "kJ", "L", "mL", "kg", "cSt", "Btu"]},
+    "lpm": "(L/min)",
+    "gpm": "(gallon/min)",
+    "pas": "(Pa*s)",
+    "mpas": "(mPa*s)",
+}
+
+
+def to_si(value: Any, unit: str, name: str) -> Values:
+    """A float for a scalar, else a new float array. A pint quantity is converted to `unit`."""
+    if isinstance(value, float):
+        return float(value)
+    if str(getattr(value, "dtype", "")).startswith("pint"):
+        value = getattr(value, "values", value).quantity
+    if hasattr(value, "m_as"):
+        try:
+            value = value.m_as(unit)
+        except TypeError:
+            raise NanofluidError(f"{name} is in {value.units}, which is not a unit of {unit or 1}.") from None
+    elif isinstance(value, list | tuple) and not all(type(item) is float for item in value):
+        value = [to_si(item, unit, name) for item in value]
+    try:
+        array = np.asarray(value)
+        if value is None or array.dtype.kind not in "iufO":
+            raise TypeError
+        array = array.astype(float)
+    except (TypeError, ValueError, OverflowError):
+        wanted = f"a number in {unit} or a pint quantity" if unit else "a number"
+        raise NanofluidError(f"{name} must be {wanted}, not {value!r:.60}.") from None
+    return array if array.ndim else float(array)
+
+
+def number(value: Any, unit: str, name: str) -> float:
+    """One finite number in SI."""
+    result = to_si(value, unit, name)
+    if type(result) is not float:
+        raise NanofluidError(f"{name} must be one number, not an array: loop over it, or use sweep().")
+    if not math.isfinite(result):
+        raise NanofluidError(f"{name} must be finite, not {result}.")
+    return result
+
+
+def positive(value: Any, unit: str, name: str, *, or_zero: bool = False) -> float:
+    result = number(value, unit, name)
+    if result < 0 or (result == 0 and not or_zero):
+        raise NanofluidError(f"{name} must be {'zero or more' if or_zero else 'above zero'}, not {result:g}.")
+    if result and not 1e-30 < result < 1e30:
+        raise NanofluidError(f"{name}={result:g} is beyond any physical size: give it in SI units.")
+    return result
+
+
+def temperature_text(T: float) -> str:
+    return f"{T:.6g} K ({T - ZERO_CELSIUS:.4g} °C)"
+
+
+def parse_quantity(text: str, unit: str, name: str = "The value") -> float:
+    """Read text such as '25°C' or '2 L/min' as a number in `unit`. A bare number is refused."""
+    example = _EXAMPLES.get(unit, f"1{unit}")
+    found = None
+    if len(text) <= MAX_QUANTITY_LENGTH:
+        found = re.fullmatch(rf"\s*({NUMBER})\s*(.*?)\s*", text.replace("−", "-"))
+    if not found or re.match(r"[,.0-9]", found[2]):
+        raise NanofluidError(f"{name} {text[:40]!r} is not a number (decimal point) and a unit, as {example}.")
+    if not found[2]:
+        raise NanofluidError(f"{name} {text!r} needs a unit, as in {example}.")
+    conversion = converter(found[2], unit)
+    if conversion is None:
+        raise NanofluidError(f"{name} {text!r}: {found[2]!r} is not a unit of {unit}; write it as {example}.")
+    return number(float(f"{float(found[1]) * conversion[0] + conversion[1]:.14g}"), unit, name)
+
+
+@lru_cache(maxsize=256)
+def converter(typed: str, unit: str) -> tuple[float, float] | None:
+    """(scale, offset) that take values in the `typed` unit to `unit`; None if they do not."""
+    expression = _pint_expression(typed)
+    if expression is None:
+        return None
+    try:
+        zero, big = (_pint().Quantity(x, expression).m_as(unit) for x in (0.0, 1e6))
+    except Exception:  # pint's parser raises many kinds
+        return None
+    scale = (big - zero) / 1e6
+    return (scale, 0.0 if unit == "delta_degC" else zero) if 0 < scale < math.inf else None
+
+
+def _pint_expression(typed: str) -> str | None:
+    """Engineers' shorthand in pint's terms: all after the first slash divides, and m2 is m**2."""
+    text = unicodedata.normalize("NFKC", typed.replace("º", "°").replace("˚", "°")).replace("−", "-")
+    text = re.sub(r"°\s*|\bdeg(?:rees?)?[ _.]+", " deg", text).replace("**", "^").replace("μ", "u")
+    factors = []
+    for position, part in enumerate(text.split("/")):
+        if position:  # W/mK, W/m2K, J/kgK
+            part = re.sub(r"\b(k?g|c?m\^?2?)([KkC])\b", r"\1 \2", part)
+        for word in re.split(r"(?:[\s*·⋅.(){}]|-(?![0-9]))+", re.sub(r"\^\{", "^", part)):
+            if not word:
+                continue
+            found = re.fullmatch(r"([A-Za-z_]{1,24})\^?(-?[1-4])?", word)
+            if not found:
+                return None
+            power = int(found[2] or 1) * (-1 if position else 1)
+            factors.append((_SPELLINGS.get(found[1].lower(), found[1]), power))
+    if len(factors) == 1 and factors[0][1] == 1:
+        return factors[0][0]
+    steps = {"degC": "K", "degF": "delta_degF"}
+    return "*".join(f"{steps.get(name, name)}**{power}" for name, power in factors) or None
+
+
+@cache
+def _pint() -> Any:
+    import pint
+
+    return pint.UnitRegistry()
