@@ -1,0 +1,1 @@
+"""Formula forms, cards and the catalogue."""

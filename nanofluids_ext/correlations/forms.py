@@ -1,0 +1,242 @@
+"""The formulas that cards put their coefficients into.
+
+A ratio form takes a card's coefficients and a `Mix`. It returns the ratio to the base liquid's property:
+a number, or a function of the base liquid's state (T, rho, Cp, mu, k) that takes floats or arrays.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from scipy.constants import Boltzmann
+from scipy.special import elliprd
+
+from ..errors import NanofluidError
+from ..units import ZERO_CELSIUS, Values
+
+Coefficients: TypeAlias = Mapping[str, Any]
+Formula: TypeAlias = Callable[[Values, Values, Values, Values, Values], Values]
+Ratio: TypeAlias = float | Formula
+
+
+@dataclass(frozen=True)
+class Mix:
+    """What a formula may know of a recipe. None stands for not known."""
+
+    phi: float
+    k_p: float
+    d_p: Any = None
+    sphericity: float = 1.0
+    aspect_ratio: float = 1.0
+    T_freeze: Any = None
+    d_molecule: Any = None
+    particle: str = ""
+    liquid: str = ""
+
+
+@dataclass(frozen=True)
+class Form:
+    function: Callable[..., Any]
+    properties: tuple[str, ...]
+    coefficients: tuple[str, ...]
+    optional: tuple[str, ...]
+    needs: tuple[str, ...]
+
+    @property
+    def equation(self) -> str:
+        return " ".join((self.function.__doc__ or "").split())
+
+
+FORMS: dict[str, Form] = {}
+
+
+def form(properties: str, coefficients: str = "", optional: str = "", needs: str = "") -> Callable[..., Any]:
+    """List a function in FORMS. Its docstring is the equation that the catalogue shows."""
+
+    def add(function: Callable[..., Any]) -> Callable[..., Any]:
+        words = (tuple(text.split()) for text in (properties, coefficients, optional, needs))
+        FORMS[function.__name__] = Form(function, *words)
+        return function
+
+    return add
+
+
+def _before_pole(remainder: float) -> float:
+    if remainder <= 0:
+        raise NanofluidError("the loading is at or past the formula's pole")
+    return remainder
+
+
+def _maxwell(phi: float, k_p: Values, k: Values, n: float = 3.0) -> Values:
+    gain = phi * (k_p - k)
+    return 1.0 + n * gain / (k_p + (n - 1.0) * k - gain)
+
+
+def _bruggeman(phi: float, k_p: float, k: Values) -> Values:
+    A = (3 * phi - 1) * k_p + (2 - 3 * phi) * k
+    return (A + (A * A + 8 * k_p * k) ** 0.5) / (4 * k)
+
+
+@form("k mu", "a", optional="b T0")
+def polynomial(c: Coefficients, m: Mix) -> Ratio:
+    """1 + sum(a_i phi^i) + (T - T0) sum(b_i phi^i), i from 1"""
+    level, slope = (sum(x * m.phi**i for i, x in enumerate(c.get(key, ()), 1)) for key in "ab")
+    if "b" not in c:
+        return 1.0 + level
+    T0 = c.get("T0", 298.15)
+    return lambda T, rho, Cp, mu, k: 1.0 + level + slope * (T - T0)
+
+
+@form("k")
+def hamilton_crosser(c: Coefficients, m: Mix) -> Ratio:
+    """1 + n phi (k_p - k_f) / (k_p + (n - 1) k_f - phi (k_p - k_f)), n = 3 / sphericity"""
+    return lambda T, rho, Cp, mu, k: _maxwell(m.phi, m.k_p, k, 3 / m.sphericity)
+
+
+@form("k")
+def maxwell(c: Coefficients, m: Mix) -> Ratio:
+    """1 + 3 phi (k_p - k_f) / (k_p + 2 k_f - phi (k_p - k_f))"""
+    phi, k_p = m.phi, m.k_p
+    return lambda T, rho, Cp, mu, k: _maxwell(phi, k_p, k)
+
+
+@form("k")
+def bruggeman(c: Coefficients, m: Mix) -> Ratio:
+    """(A + sqrt(A^2 + 8 k_p k_f)) / (4 k_f), A = (3 phi - 1) k_p + (2 - 3 phi) k_f"""
+    return lambda T, rho, Cp, mu, k: _bruggeman(m.phi, m.k_p, k)
+
+
+@form("k", "thickness_ratio layer_ratio")
+def nanolayer(c: Coefficients, m: Mix) -> Ratio:
+    """Maxwell for spheres coated with a layer: thickness_ratio x radius thick, k = layer_ratio x k_f"""
+    swell = (1 + c["thickness_ratio"]) ** 3
+    _before_pole(1 - swell * m.phi)
+
+    def ratio(T: Values, rho: Values, Cp: Values, mu: Values, k: Values) -> Values:
+        layer = c["layer_ratio"] * k
+        return _maxwell(swell * m.phi, layer * _maxwell(1 / swell, m.k_p, layer), k)
+
+    return ratio
+
+
+@form("k", "radius_ratio fractal_index")
+def aggregates(c: Coefficients, m: Mix) -> Ratio:
+    """Maxwell for aggregates, each a Bruggeman solid with solids fraction radius_ratio^(fractal_index - 3)"""
+    solids = c["radius_ratio"] ** (c["fractal_index"] - 3)
+    _before_pole(1 - m.phi / solids)
+    return lambda T, rho, Cp, mu, k: _maxwell(m.phi / solids, k * _bruggeman(solids, m.k_p, k), k)
+
+
+@form("k", optional="resistance")
+def spheroids(c: Coefficients, m: Mix) -> Ratio:
+    """Nan's effective medium of randomly oriented spheroids, with an interface resistance in m2 K/W"""
+    p, resistance = m.aspect_ratio, c.get("resistance", 0.0)
+    along = p / 3 * float(elliprd(1, 1, p * p))  # depolarisation factor; exact through p = 1
+    across = (1 - along) / 2
+    if resistance and (m.d_p is None or p < 1):
+        raise NanofluidError("an interface resistance needs spheres or rods of known size d_p")
+    drag = (2 + 1 / p) * resistance / (m.d_p / 2) if resistance else 0.0
+
+    def ratio(T: Values, rho: Values, Cp: Values, mu: Values, k: Values) -> Values:
+        top = bottom = 3.0
+        for axes, L in ((2, across), (1, along)):
+            excess = m.k_p / (1 + drag * L * m.k_p) - k
+            beta = axes * m.phi * excess / (k + L * excess)
+            top, bottom = top + beta * (1 - L), bottom - beta * L
+        return top / bottom
+
+    return ratio
+
+
+@form("k")
+def nanotubes(c: Coefficients, m: Mix) -> Ratio:
+    """(1 - phi + G k_p) / (1 - phi + G k_f), G = 2 phi ln((k_p + k_f) / (2 k_f)) / (k_p - k_f)"""
+
+    def ratio(T: Values, rho: Values, Cp: Values, mu: Values, k: Values) -> Values:
+        G = 2 * m.phi * np.log((m.k_p + k) / (2 * k)) / (m.k_p - k)
+        return (1 - m.phi + G * m.k_p) / (1 - m.phi + G * k)
+
+    return ratio
+
+
+@form("k", "a phi d_p k Pr Re d_f mean_free_path", needs="d_p")
+def chon(c: Coefficients, m: Mix) -> Ratio:
+    """1 + a phi^. (d_f/d_p)^. (k_p/k_f)^. Pr^. Re^., Re = rho_f kB T / (3 pi mu_f^2 mean_free_path)"""
+    scale = c["a"] * m.phi ** c["phi"] * (c["d_f"] / m.d_p) ** c["d_p"]
+    brownian = Boltzmann / (3 * math.pi * c["mean_free_path"])
+    return lambda T, rho, Cp, mu, k: (
+        1 + scale * (m.k_p / k) ** c["k"] * (mu * Cp / k) ** c["Pr"] * (brownian * rho * T / mu**2) ** c["Re"]
+    )
+
+
+@form("k", "a phi k Pr Re T", needs="d_p T_freeze")
+def corcione_k(c: Coefficients, m: Mix) -> Ratio:
+    """1 + a Re^. Pr^. (T/T_freeze)^. (k_p/k_f)^. phi^., Re = 2 rho_f kB T / (pi mu_f^2 d_p)"""
+    scale, brownian = c["a"] * m.phi ** c["phi"], 2 * Boltzmann / (math.pi * m.d_p)
+
+    def ratio(T: Values, rho: Values, Cp: Values, mu: Values, k: Values) -> Values:
+        motion = (brownian * rho * T / mu**2) ** c["Re"] * (mu * Cp / k) ** c["Pr"]
+        return 1 + scale * motion * (T / m.T_freeze) ** c["T"] * (m.k_p / k) ** c["k"]
+
+    return ratio
+
+
+@form("k", "a phi k T d_p", needs="d_p")
+def patel(c: Coefficients, m: Mix) -> Ratio:
+    """1 + a (k_p/k_f)^. phi^. (t / 20 °C)^. (100 nm / d_p)^."""
+    scale = c["a"] * m.phi ** c["phi"] * (100e-9 / m.d_p) ** c["d_p"]
+    return lambda T, rho, Cp, mu, k: 1 + scale * (m.k_p / k) ** c["k"] * ((T - ZERO_CELSIUS) / 20) ** c["T"]
+
+
+@form("k", "a phi k T")
+def pooled(c: Coefficients, m: Mix) -> Ratio:
+    """1 + a (1 - k_f/k_p) phi (1 + 100 phi)^. (0.6/k_f)^. (T/300)^.; Maxwell where k_p < k_f"""
+    phi, k_p, k_power, T_power = m.phi, m.k_p, -c["k"], c["T"]
+    scale = c["a"] * phi * (1 + 100 * phi) ** c["phi"] * 0.6 ** c["k"] / 300**T_power / k_p
+
+    def ratio(T: Values, rho: Values, Cp: Values, mu: Values, k: Values) -> Values:
+        fitted = 1.0 + scale * (k_p - k) * k**k_power * T**T_power
+        if type(k) is float:
+            return fitted if k < k_p else _maxwell(phi, k_p, k)
+        return fitted if np.all(k < k_p) else np.where(k < k_p, fitted, _maxwell(phi, k_p, k))
+
+    return ratio
+
+
+@form("mu", "phi_max exponent", optional="radius_ratio fractal_index")
+def crowding(c: Coefficients, m: Mix) -> Ratio:
+    """(1 - phi_a/phi_max)^-exponent, phi_a = phi radius_ratio^(3 - fractal_index)"""
+    swollen = m.phi * c.get("radius_ratio", 1.0) ** (3 - c.get("fractal_index", 3.0))
+    return _before_pole(1 - swollen / c["phi_max"]) ** -c["exponent"]
+
+
+@form("mu", "a phi d_p", needs="d_p d_molecule")
+def corcione_mu(c: Coefficients, m: Mix) -> Ratio:
+    """1 / (1 - a (d_p/d_f)^. phi^.), d_f the diameter of the liquid's molecule"""
+    return 1 / _before_pole(1 - c["a"] * (m.d_p / m.d_molecule) ** c["d_p"] * m.phi ** c["phi"])
+
+
+@form("mu")
+def intrinsic_viscosity(c: Coefficients, m: Mix) -> Ratio:
+    """1 + eta phi, with the intrinsic viscosity eta of a Brownian spheroid of that aspect ratio"""
+    p = m.aspect_ratio
+    if p < 1:
+        eta = 2.5 + 32 / (15 * math.pi) * (1 / p - 1) - 0.628 * (1 - p) / (1 - 0.075 * p)
+    elif p <= 15:
+        eta = 2.5 + 0.4075 * (p - 1) ** 1.508
+    else:  # Simha's 14/15 meets the middle branch to 0.1 %; Kuhn's 8/5 steps by 3 %
+        eta = 14 / 15 + p * p / (15 * (math.log(2 * p) - 1.5)) + p * p / (5 * (math.log(2 * p) - 0.5))
+    return 1 + eta * m.phi
+
+
+@form("nusselt friction", "a Re", optional="Pr b phi Pe_d")
+def power_law(c: Coefficients, Re: float, Pr: float, phi: float, d_p: float | None, D: float) -> float:
+    """a Re^. Pr^. (1 + b phi^. Pe_d^.), Pe_d = Re Pr d_p / D"""
+    boost = c.get("b", 0.0) * phi ** c.get("phi", 1.0)
+    if boost and "Pe_d" in c:
+        if d_p is None:
+            raise NanofluidError("it needs the particle size: give d_p")
+        boost *= (Re * Pr * d_p / D) ** c["Pe_d"]
+    return c["a"] * Re ** c["Re"] * Pr ** c.get("Pr", 0.0) * (1 + boost)
