@@ -1,0 +1,1 @@
+"""Base liquids, particles, nanofluids, states and names."""

@@ -1,0 +1,151 @@
+"""The one interface behind which every base liquid sits."""
+
+import math
+import os
+import threading
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import lru_cache
+from typing import TypeAlias
+
+import numpy as np
+from scipy.optimize import brentq
+
+from ..errors import NanofluidError, VapourError
+from ..units import ATMOSPHERE, ZERO_CELSIUS, Values, temperature_text
+
+Row: TypeAlias = tuple[float, ...]  # rho, Cp, mu, k, H, S, isobaric expansion
+ENTHALPY, ENTROPY, EXPANSION = 4, 5, 6
+MAX_PRESSURE = 1e9
+
+LOCK = threading.RLock()  # CoolProp's and thermo's objects hold state between calls
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(before=LOCK.acquire, after_in_parent=LOCK.release, after_in_child=LOCK.release)
+
+
+class Source(ABC):
+    """A liquid's properties, straight from their origin. Subclasses give `_row` and, if known, `_Psat`."""
+
+    name: str  # parses back to this source
+    substance: str  # the same for every back end, and what cards call it
+    T_min: float
+    T_max: float
+    T_fitted: tuple[float, float] = (0.0, math.inf)
+    T_freeze: float | None = None
+    T_crit: float | None = None
+    molar_mass: float | None = None
+    coolprop_name: str | None = None
+    pressure_band = 2.0**18  # Pa, over which the properties are linear in P to 1e-7
+
+    @abstractmethod
+    def _row(self, T: float, P: float) -> Row: ...
+
+    def _Psat(self, T: float) -> float | None:
+        return None
+
+    def _T_low(self, P: float) -> float:
+        return self.T_min
+
+    def Psat(self, T: float) -> float | None:
+        """Vapour pressure, or None where the source has none."""
+        with LOCK:
+            return self._Psat(T) if self.T_min <= T <= self.T_max else None
+
+    def liquid_pressure(self, T: float, P: float = ATMOSPHERE) -> float:
+        """P, raised to the vapour pressure if the liquid would boil."""
+        return max(P, self.Psat(T) or 0.0)
+
+    def limits(self, P: float) -> tuple[float, float]:
+        """The lowest and highest temperatures of the liquid at this pressure."""
+        return _limits(self, P)
+
+    def boiling_point(self, P: float) -> float | None:
+        high = self.limits(P)[1]
+        return high if high < self.T_max else None
+
+    def row(self, T: float, P: float) -> Row:
+        with LOCK:
+            if not 0 < P <= MAX_PRESSURE or not self._T_low(P) <= T <= self.T_max:
+                raise self.refusal(T, P)
+            if (self._Psat(T) or 0.0) * (1 - 1e-9) > P:
+                raise self.refusal(T, P)
+            try:
+                row = self._row(T, P)
+                if min(row[:4]) > 0 and math.isfinite(sum(row)):
+                    return row
+                reason = "a property is missing or not positive"
+            except (ValueError, ArithmeticError, TypeError, IndexError, RuntimeError) as error:
+                reason = " ".join(str(error).split())[:150]
+        raise NanofluidError(
+            f"{self.name} has no liquid properties at {temperature_text(T)} and {P:.6g} Pa ({reason}): "
+            "choose another state or liquid."
+        )
+
+    def refusal(self, T: float, P: float) -> NanofluidError:
+        """Why (T, P) is not a liquid state."""
+        if not math.isfinite(T):
+            return NanofluidError(f"T must be a finite temperature in K, not {T}.")
+        low, high = self.limits(P)
+        if low <= T:
+            return self.too_hot(f"T={T:.6g} K is too hot", P)
+        meant = T + ZERO_CELSIUS
+        hint = f" Temperatures are in K: did you mean {T:g} °C, T={meant:g}?" if min(low - 60, 200) > T else ""
+        return NanofluidError(f"{self.too_cold(f'T={T:.6g} K is too cold', P)}{hint}")
+
+    def too_hot(self, what: str, P: float) -> NanofluidError:
+        if (boiling := self.boiling_point(P)) is not None:
+            return VapourError(
+                f"{what}: {self.name} boils at {temperature_text(boiling)} at {P:.6g} Pa. "
+                "Raise the pressure or keep it cooler."
+            )
+        kind = VapourError if self.T_crit else NanofluidError
+        return kind(f"{what}: the liquid data for {self.name} end at {temperature_text(self.T_max)}.")
+
+    def too_cold(self, what: str, P: float) -> NanofluidError:
+        low = self.limits(P)[0]
+        edge = "freezes at" if self.T_freeze and self.T_freeze >= self.T_min else "has no data below"
+        return NanofluidError(f"{what}: {self.name} {edge} {temperature_text(low)} at {P:.6g} Pa.")
+
+    def properties(self, T: float, P: float) -> Row:
+        """rho, Cp, mu, k."""
+        return self.row(T, P)[:4]
+
+    def with_slope(self, column: int, T: float, P: float) -> tuple[float, float]:
+        """A column of the row, and for ENTHALPY and ENTROPY its slope with T."""
+        row = self.row(T, P)
+        return row[column], row[1] if column == ENTHALPY else row[1] / T
+
+    def many_properties(self, T: Values, P: Values) -> Values:
+        return np.array([self.properties(*at) for at in zip(T.tolist(), P.tolist(), strict=True)]).T
+
+    def many_with_slope(self, column: int, T: Values, P: Values) -> Values:
+        return np.array([self.with_slope(column, *at) for at in zip(T.tolist(), P.tolist(), strict=True)]).T
+
+    def _expansion(self, density: Callable[[float], float], T: float) -> float:
+        """By a one-sided difference, which keeps clear of the boiling point."""
+        step = 0.01 if self.T_min > T - 0.02 else -0.01
+        here = density(T)
+        return (3 * here - 4 * density(T + step) + density(T + 2 * step)) / (2 * step * here)
+
+
+@lru_cache(maxsize=1024)
+def _limits(source: Source, P: float) -> tuple[float, float]:
+    if not 0 < P <= MAX_PRESSURE:
+        raise NanofluidError(f"P must be an absolute pressure in Pa, above 0 and up to 1e9, not {P:g}.")
+    with LOCK:
+        low, high = source._T_low(P), source.T_max
+
+    def excess(T: float) -> float:
+        return (source.Psat(T) or 0.0) - P
+
+    if low >= high:
+        raise NanofluidError(f"{source.name} is solid at {P:g} Pa: lower the pressure.")
+    if excess(low) > 0:
+        raise VapourError(
+            f"{source.name} is never liquid at P={P:g} Pa. Pressures are in Pa: {P:g} bar is P={P * 1e5:g}."
+        )
+    if excess(high) > 0:
+        high = brentq(excess, low, high, xtol=1e-12)
+        if excess(high) > 1e-9 * P:  # the vapour pressure data begin here
+            high -= 1e-9
+    return low, high
