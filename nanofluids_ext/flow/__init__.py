@@ -1,0 +1,1 @@
+"""Devices that rate a fluid at a flow."""

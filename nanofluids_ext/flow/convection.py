@@ -1,0 +1,102 @@
+"""The default Nusselt numbers and Darcy friction factors, continuous from creeping to turbulent flow."""
+
+import math
+from dataclasses import dataclass
+
+from fluids.friction import Clamond
+from ht.conv_internal import turbulent_Gnielinski, turbulent_Petukhov_Kirillov_Popov
+
+from ..fluid.base import Fluid
+
+LAMINAR_END = 2300.0
+TURBULENT_START = 4000.0
+ANNULUS_TURBULENT_START = 1e4
+
+
+@dataclass(slots=True)
+class Conditions:
+    """What a correlation may ask for."""
+
+    fluid: Fluid
+    Re: float
+    Pr: float
+    D: float
+    L: float
+    eD: float
+    mu: float
+    mu_w: float
+    Pr_w: float
+    heating: bool
+    uniform_flux: bool
+    fd: float = 0.0
+
+
+def _turbulent_share(Re: float, start: float) -> float:
+    return 0.0 if Re <= LAMINAR_END else 1.0 if Re >= start else (Re - LAMINAR_END) / (start - LAMINAR_END)
+
+
+def _developing(Gz: float, Pr: float) -> float:
+    """VDI's term for a velocity profile that is still forming, at uniform wall temperature."""
+    return (2 / (1 + 22 * Pr)) ** (1 / 6) * math.sqrt(Gz)
+
+
+def tube_nusselt(c: Conditions) -> float:
+    """The mean over the length: VDI Heat Atlas G1 (laminar) and Gnielinski 2013, joined by a straight line."""
+    share, Nu = _turbulent_share(c.Re, TURBULENT_START), 0.0
+    if share < 1:
+        Re = min(c.Re, LAMINAR_END)
+        Gz = Re * c.Pr * c.D / c.L
+        if c.uniform_flux:
+            entry = 0.924 * c.Pr ** (1 / 3) * math.sqrt(Re * c.D / c.L)
+            cube = 4.364**3 + 0.6**3 + (1.953 * Gz ** (1 / 3) - 0.6) ** 3 + entry**3
+        else:
+            cube = 3.66**3 + 0.7**3 + (1.615 * Gz ** (1 / 3) - 0.7) ** 3 + _developing(Gz, c.Pr) ** 3
+        Nu = (1 - share) * cube ** (1 / 3)
+    if share > 0:
+        Re = max(c.Re, TURBULENT_START)
+        Nu += share * turbulent_Gnielinski(Re, c.Pr, Clamond(Re, c.eD)) * (1 + (c.D / c.L) ** (2 / 3))
+    return Nu * (c.Pr / c.Pr_w) ** 0.11
+
+
+def annulus_nusselt(c: Conditions, a: float) -> float:
+    """Heat through the inner wall of an annulus of diameter ratio a: VDI Heat Atlas G2, Gnielinski 2009."""
+    share, Nu = _turbulent_share(c.Re, ANNULUS_TURBULENT_START), 0.0
+    if share < 1:
+        Gz = min(c.Re, LAMINAR_END) * c.Pr * c.D / c.L
+        cube = (3.66 + 1.2 * a**-0.8) ** 3 + (1.615 * (1 + 0.14 * a**-0.5)) ** 3 * Gz + _developing(Gz, c.Pr) ** 3
+        Nu = (1 - share) * cube ** (1 / 3)
+    if share > 0:
+        Re = max(c.Re, ANNULUS_TURBULENT_START)
+        developed = turbulent_Petukhov_Kirillov_Popov(Re, c.Pr, Clamond(Re * _as_round_tube(a), c.eD))
+        Nu += share * developed * (1 + (c.D / c.L) ** (2 / 3)) * 0.75 * a**-0.17
+    return Nu * (c.Pr / c.Pr_w) ** 0.11
+
+
+def _as_round_tube(a: float) -> float:
+    """The factor on Re that gives an annulus a round tube's friction; exact in laminar flow."""
+    return 2 / 3 if a > 0.999 else (1 + a * a + (1 - a * a) / math.log(a)) / (1 - a) ** 2
+
+
+def laminar_wall_factor(mu_ratio: float, heating: bool) -> float:
+    """Petukhov's factor on laminar friction, from mu_wall / mu."""
+    return mu_ratio ** (0.58 if heating else 0.5)
+
+
+def friction(c: Conditions, a: float = 0.0) -> float:
+    """Shah's apparent laminar friction and Colebrook's, joined by a power law. `a` > 0 for an annulus."""
+    shape = _as_round_tube(a) if a else 1.0
+    laminar = turbulent = 0.0
+    if c.Re < TURBULENT_START:
+        Re = min(c.Re, LAMINAR_END)
+        length = c.L / (c.D * Re)
+        inlet = 3.44 / math.sqrt(length)
+        if a:  # Shah's constants are a round tube's, so the two asymptotes are added in quadrature
+            fanning_Re = math.hypot(inlet, 16 / shape)
+        else:
+            fanning_Re = inlet + (16 + 0.3125 / length - inlet) / (1 + 2.12e-4 / length**2)
+        laminar = 4 * fanning_Re / Re * laminar_wall_factor(c.mu_w / c.mu, c.heating)
+    if c.Re > LAMINAR_END:
+        turbulent = Clamond(max(c.Re, TURBULENT_START) * shape, c.eD) * (c.mu_w / c.mu) ** 0.25
+    if not (laminar and turbulent):
+        return laminar or turbulent
+    return laminar * (turbulent / laminar) ** (math.log(c.Re / LAMINAR_END) / math.log(TURBULENT_START / LAMINAR_END))
