@@ -1,0 +1,1 @@
+"""Figures of merit and the design questions built on them."""

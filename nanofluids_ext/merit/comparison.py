@@ -1,0 +1,151 @@
+"""A nanofluid against its reference liquid, in any device and on every basis."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from ..errors import NanofluidError
+from ..fluid.base import Fluid
+from ..fluid.liquid import Liquid
+from ..fluid.nanofluid import Nanofluid, as_fluid
+from . import report
+from .bases import BASES, Trial, basis_name
+from .figures import FIGURES, Merit, PropertyRatios, figure_name, property_ratios, shared_temperature
+from .uncertainty import Spread, combined, spreads
+from .verdict import judge
+
+if TYPE_CHECKING:
+    import pandas
+
+
+def compare(
+    fluid: Any,
+    device: Any,
+    *,
+    reference: Any = None,
+    bases: Iterable[str] = tuple(BASES),
+    uncertainty: bool = True,
+    **conditions: Any,
+) -> "Comparison":
+    """Compare `fluid` with `reference`: by default its base liquid, or water if it has no particles named.
+
+    `device` is a Tube, DoublePipe or LaminarTube, with the `conditions` of its `rate`; the flow is the reference's.
+    It may also be a function of (fluid, mass flow in kg/s) that returns (h, dP, duty) or a Result. Name its
+    second argument `volume_flow` to be given m3/s. T_in and P are then the state for property ratios.
+    """
+    fluid = as_fluid(fluid)
+    return Comparison(fluid, Trial(device, reference_for(fluid, reference), conditions), bases, uncertainty)
+
+
+def reference_for(fluid: Fluid, reference: Any) -> Fluid:
+    if reference is not None:
+        return as_fluid(reference)
+    return fluid.base if isinstance(fluid, Nanofluid) else Liquid("water")
+
+
+class Comparison(Mapping[str, Merit]):
+    """Maps each basis to its Merit. `print` gives the report. Bases and intervals are solved when first read."""
+
+    def __init__(self, fluid: Fluid, trial: Trial, bases: Iterable[str], uncertainty: bool) -> None:
+        self.fluid, self.reference, self._trial, self._uncertainty = fluid, trial.reference_fluid, trial, uncertainty
+        chosen = {"pumping_power", *map(basis_name, [bases] if isinstance(bases, str) else bases)}
+        self._bases = [name for name in BASES if name in chosen]
+        self._merits: dict[str, Merit] = {}
+        self._spreads: dict[str, dict[str, dict[str, Spread]]] = {}
+        self._warn(self.reference, trial.reference)
+        if self["pumping_power"].reason:
+            trial.rate(fluid, mass_flow=trial.reference.mass_flow)  # raises if the fluid cannot be rated at all
+        if trial.is_function:  # solved now: it may read variables that its owner goes on to change
+            for basis in self:
+                self._spreads_on(basis)
+
+    @staticmethod
+    def _warn(fluid: Fluid, result: Any) -> None:
+        for message in result.warnings if result else ():
+            fluid.warn(message)
+
+    def __getitem__(self, basis: str) -> Merit:
+        if basis not in self._merits:
+            basis = basis_name(basis)
+        if basis not in self._merits:
+            self._merits[basis] = self._trial.meet(self.fluid, basis)
+            self._warn(self.fluid, self._merits[basis].nanofluid)
+        return self._merits[basis]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._bases)
+
+    def __len__(self) -> int:
+        return len(self._bases)
+
+    def __contains__(self, basis: object) -> bool:
+        return basis in self._bases
+
+    @cached_property
+    def T(self) -> float:
+        """The temperature of `ratios`: the reference's mean."""
+        return shared_temperature(self.fluid, self._trial.reference)
+
+    @cached_property
+    def ratios(self) -> PropertyRatios:
+        return property_ratios(self.fluid, self.reference, self.T, self._trial.reference.P)
+
+    def _spreads_on(self, basis: str) -> dict[str, dict[str, Spread]]:
+        if basis not in self._spreads:
+            wanted = self[basis].reason is None and self._uncertainty
+            self._spreads[basis] = spreads(self._trial, self.fluid, self[basis]) if wanted else {}
+        return self._spreads[basis]
+
+    def interval(self, figure: str, basis: str = "pumping_power") -> tuple[float, float] | None:
+        """The figure's 90 % interval from the uncertain k and mu; None if it has none over their whole range."""
+        figure, basis = figure_name(figure), basis_name(basis)
+        if not self._uncertainty:
+            raise NanofluidError("This comparison was made with uncertainty=False: drop that to get intervals.")
+        if (value := getattr(self[basis], figure)) is None:
+            return None
+        low, high = combined(value, [part[figure] for part in self._spreads_on(basis).values()])
+        return (low, high) if math.isfinite(high - low) else None
+
+    @cached_property
+    def _judgement(self) -> tuple[str, str]:
+        return judge(self["pumping_power"], str(self.reference), self._spreads_on("pumping_power"))
+
+    @property
+    def outcome(self) -> str:
+        """ "better", "worse" or "too close to call"; "no verdict" if equal pumping power cannot be met."""
+        return self._judgement[0]
+
+    @property
+    def verdict(self) -> str:
+        return self._judgement[1]
+
+    @property
+    def warnings(self) -> list[str]:
+        """The range warnings of every rating. One that arises on some bases only names them."""
+        met = {basis: one.nanofluid for basis, one in self.items() if one.nanofluid}
+        texts = list(self._trial.reference.warnings)
+        for message in dict.fromkeys(message for result in met.values() for message in result.warnings):
+            where = [BASES[basis].label for basis, result in met.items() if message in result.warnings]
+            if message not in texts:
+                texts.append(message if len(where) == len(met) else f"{message} (at equal {', '.join(where)})")
+        return texts
+
+    def intervals(self, basis: str) -> dict[str, tuple[float, float] | None]:
+        return {figure: self.interval(figure, basis) for figure in FIGURES} if self._uncertainty else {}
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """A row for each basis: the figures, the nanofluid's rating in SI, and the reason if it is not met."""
+        import pandas
+
+        frame = pandas.DataFrame([report.row(one) for one in self.values()], pandas.Index(list(self), name="basis"))
+        return frame.astype(dict.fromkeys(frame.columns.drop("reason"), float))
+
+    def to_dict(self) -> dict[str, Any]:
+        """All of the report in SI, as plain data for JSON."""
+        return report.as_data(self)
+
+    def __str__(self) -> str:
+        return report.as_text(self)
+
+    __repr__ = __str__

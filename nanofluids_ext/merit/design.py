@@ -1,0 +1,178 @@
+"""The designer's questions: the best loading, and the properties at which a nanofluid stops paying."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any
+
+import numpy as np
+from scipy.optimize import brentq, minimize_scalar
+
+from ..errors import NanofluidError
+from ..fluid.nanofluid import Nanofluid, as_fluid
+from ..units import positive
+from .bases import BASES, Trial, basis_name
+from .comparison import Comparison, reference_for
+from .figures import FIGURES, figure_name, shared_temperature
+from .uncertainty import NAMES, pinned, ratio_intervals
+
+_NOMINAL_LIMIT = 0.1  # for cards that state none
+_RATIO_STEPS = [1.25**n for n in range(1, 19)]  # a break-even ratio is sought up to about 50 times the start
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """The best loading `phi` and the figure's `value` there. `limit` names the bound that it lies at, if any."""
+
+    phi: float
+    value: float
+    limit: str | None
+    message: str
+    fluid: Nanofluid
+    comparison: Comparison = field(repr=False)
+
+    def __str__(self) -> str:
+        return self.message
+
+
+class _Question:
+    """One figure on one basis, for variations of one recipe."""
+
+    def __init__(self, fluid: Any, device: Any, figure: str | None, basis: str, conditions: dict[str, Any]) -> None:
+        recipe = as_fluid(fluid)
+        if not isinstance(recipe, Nanofluid) or not recipe.loadings:
+            raise NanofluidError(f"{recipe} has no particles: name them, as in Al2O3[3vol%,40nm]/water.")
+        self.fluid, self.basis = recipe, basis_name(basis)
+        self.trial = Trial(device, reference_for(recipe, conditions.pop("reference", None)), conditions)
+        default = "pumping_saving" if self.basis in ("duty", "h") else "fom_h" if self.trial.set_load else "heat_ratio"
+        self.figure = figure_name(figure or default)
+        self.label = f"{self.figure} at equal {BASES[self.basis].label}"
+
+    def value(self, fluid: Nanofluid) -> float:
+        return self.trial.meet(fluid, self.basis).require(self.figure)
+
+
+def optimum(
+    fluid: Any,
+    device: Any,
+    *,
+    figure: str | None = None,
+    basis: str = "pumping_power",
+    phi_max: float | None = None,
+    **conditions: Any,
+) -> Optimum:
+    """The loading at which a figure is most favourable, from none up to the cards' limit or `phi_max`.
+
+    The figure defaults to heat_ratio (pumping_saving at equal duty or h). Other arguments are compare's.
+    """
+    question = _Question(fluid, device, figure, basis, conditions)
+    recipe, sense, errors = question.fluid, FIGURES[question.figure].sense, []
+    top, bound = _loading_limit(recipe, phi_max)
+    recipe.replace(phi=0.0)  # refuses measured ratios, which hold at one loading only
+
+    @cache
+    def loss(phi: float) -> float:
+        try:
+            return -sense * question.value(recipe.replace(phi=phi, strict=False))
+        except NanofluidError as error:
+            errors.append(error)
+            return math.inf
+
+    grid = (top * np.linspace(0, 1, 21) ** 2).tolist()
+    best = min(range(len(grid)), key=lambda n: round(loss(grid[n]), 8))
+    if math.isinf(loss(grid[best])):
+        raise errors[-1]
+    sides = [grid[n] for n in (best - 1, best, best + 1) if 0 <= n < len(grid) and math.isfinite(loss(grid[n]))]
+    inner = float(minimize_scalar(loss, bounds=(sides[0], sides[-1]), options={"xatol": 1e-6}).x)
+    phi = round(inner, 6) if loss(inner) < loss(grid[best]) - 1e-8 else grid[best]
+    value, limit = -sense * loss(phi), None
+    message = f"The best loading is {100 * phi:.3g} vol%, where {question.label} is {value:.4f}"
+    if phi == 0:
+        limit, message = (
+            "none",
+            f"The best loading is none: no amount up to {100 * top:.3g} vol% improves {question.label}",
+        )
+    elif phi == top:
+        limit, message = bound, f"{message}; this is {bound}, not a peak"
+    elif phi in (sides[0], sides[-1]):
+        limit, message = (
+            "the last loading that can be rated",
+            f"{message}; this is not a peak, since further on: {errors[-1]}",
+        )
+    chosen = recipe.replace(phi=phi)
+    comparison = Comparison(chosen, question.trial, [question.basis], True)
+    return Optimum(phi, value, limit, message.rstrip(".") + ".", chosen, comparison)
+
+
+def _loading_limit(fluid: Nanofluid, phi_max: float | None) -> tuple[float, str]:
+    if phi_max is not None:
+        return fluid.replace(phi=positive(phi_max, "", "phi_max")).phi, "the limit that you set"
+    cards = [card for ratio in fluid.ratios.values() for card in ratio.cards if "phi" in card.ranges]
+    limits = [(card.ranges["phi"][1], f"the limit of the {card.title()}") for card in cards]
+    return min(limits, default=(_NOMINAL_LIMIT, "the limit of the search"))
+
+
+def break_even_viscosity(
+    fluid: Any,
+    device: Any,
+    K: float | None = None,
+    *,
+    figure: str | None = None,
+    basis: str = "pumping_power",
+    **conditions: Any,
+) -> float:
+    """The viscosity ratio to the base liquid at which the fluid just breaks even, at a conductivity ratio K.
+
+    K defaults to the fluid's own, and density and heat capacity are always its own. Other arguments are optimum's.
+    """
+    return _break_even(_Question(fluid, device, figure, basis, conditions), "mu", "k", K)
+
+
+def break_even_conductivity(
+    fluid: Any,
+    device: Any,
+    M: float | None = None,
+    *,
+    figure: str | None = None,
+    basis: str = "pumping_power",
+    **conditions: Any,
+) -> float:
+    """The conductivity ratio at which the fluid just breaks even, at a viscosity ratio M (by default its own)."""
+    return _break_even(_Question(fluid, device, figure, basis, conditions), "k", "mu", M)
+
+
+def _break_even(question: _Question, sought: str, held: str, given: float | None) -> float:
+    fluid, reference, figure = question.fluid, question.trial.reference, FIGURES[question.figure]
+    T = shared_temperature(fluid, reference)
+    if given is None:
+        given = ratio_intervals(fluid, T, reference.P)[held][0]
+        fluid.check_range(T, T)
+    elif not 0.3 <= (given := positive(given, "", f"The {NAMES[held]} ratio")) <= (5 if held == "k" else 1000):
+        raise NanofluidError(f"The {NAMES[held]} ratio {given:g} is not a nanofluid's: write 1.1 for a gain of 10 %.")
+
+    @cache
+    def excess(ratio: float) -> float:
+        return question.value(pinned(fluid, **{held: given, sought: ratio})) - figure.neutral
+
+    if (root := _nearest_root(excess, start=1.001)) is None:
+        side = "favourable" if figure.sense * excess(1.001) > 1e-8 else "no better than the reference's"
+        raise NanofluidError(
+            f"There is no break-even: {question.label} is {side} at every {NAMES[sought]} ratio tried."
+        )
+    return root
+
+
+def _nearest_root(function: Callable[[float], float], start: float) -> float | None:
+    at_start = function(start)
+    reached = {1: start, -1: start}
+    for step in _RATIO_STEPS:
+        for direction, near in list(reached.items()):
+            far = start * step**direction
+            try:
+                if function(far) * at_start <= 0 and abs(function(far) - at_start) > 1e-7:
+                    return brentq(function, near, far, xtol=1e-10)
+                reached[direction] = far
+            except NanofluidError:
+                del reached[direction]
+    return None

@@ -1,0 +1,152 @@
+"""A comparison as text and as plain data."""
+
+import textwrap
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+from ..fluid.nanofluid import Nanofluid
+from ..units import ZERO_CELSIUS
+from .bases import BASES
+from .figures import FIGURES, Merit
+from .result import Result
+from .uncertainty import NAMES, ratio_intervals
+
+if TYPE_CHECKING:
+    from .comparison import Comparison
+
+WIDTH = 100
+_RATING_ROWS = {
+    "mass_flow": "mass flow, kg/s",
+    "Re": "Re",
+    "h": "h, W/(m2 K)",
+    "dP": "dP, Pa",
+    "pumping_power": "pumping power, W",
+    "duty": "duty, W",
+    "T_wall_out": "outlet wall, °C",
+}
+
+
+def paragraph(text: str, indent: str = "  ") -> str:
+    return textwrap.fill(text.replace(" %", "\xa0%"), WIDTH, subsequent_indent=indent, break_on_hyphens=False).replace(
+        "\xa0", " "
+    )
+
+
+def rating_data(result: Any) -> dict[str, Any] | None:
+    if result is None:
+        return None
+    data = {name: value for name, value in vars(result).items() if value is not None}
+    data.update(
+        {name: convert(data[name]) for name, convert in (("fluid", str), ("other", rating_data)) if name in data}
+    )
+    return data
+
+
+def row(merit: Merit) -> dict[str, Any]:
+    rating = {name: getattr(merit.nanofluid, name, None) for name in (*_RATING_ROWS, "volume_flow")}
+    return {**merit.figures(), **rating, "reason": merit.reason}
+
+
+def as_data(c: "Comparison") -> dict[str, Any]:
+    def basis_data(one: Merit) -> dict[str, Any]:
+        ratings = {"nanofluid": rating_data(one.nanofluid), "reference": rating_data(one.reference)}
+        return {**one.figures(), "reason": one.reason, "intervals": c.intervals(str(one.basis)), **ratings}
+
+    return {
+        **{"verdict": c.verdict, "outcome": c.outcome, "fluid": str(c.fluid), "reference": str(c.reference)},
+        "ratios": {**c.ratios._asdict(), "T": c.T},
+        "cards": {name: ratio.label() for name, ratio in getattr(c.fluid, "ratios", {}).items()},
+        **{"warnings": c.warnings, "notes": _notes(c)},
+        "bases": {basis: basis_data(one) for basis, one in c.items()},
+    }
+
+
+def as_text(c: "Comparison") -> str:
+    R, C, M, K = c.ratios
+    head = [
+        f"{c.fluid} against {c.reference}",
+        f"Ratios at {c.T - ZERO_CELSIUS:.1f} °C: density {R:.4f}, heat capacity {C:.4f}, viscosity {M:.4f}, "
+        f"conductivity {K:.4f}",
+        *_card_lines(c),
+        *(f"Warning: {message}." for message in c.warnings),
+    ]
+    intervals = [
+        f"{name} {ends[0]:.3f} to {ends[1]:.3f}"
+        for name, ends in c.intervals("pumping_power").items()
+        if name in ("fom_h", "fom_T", "fom_P") and ends and ends[1] > ends[0]
+    ]
+    foot = [f"90 % intervals at equal pumping power: {', '.join(intervals)}."] * bool(intervals) + _notes(c)
+    blocks = [
+        paragraph(c.verdict, ""),
+        "\n".join(map(paragraph, head)),
+        table(c.values()),
+        "\n".join(map(paragraph, foot)),
+    ]
+    return "\n\n".join(filter(None, blocks))
+
+
+def _card_lines(c: "Comparison") -> Iterable[str]:
+    for whose, fluid in (("", c.fluid), ("reference's ", c.reference)):
+        if isinstance(fluid, Nanofluid) and fluid.phi:
+            for name, (_, (low, high, basis)) in ratio_intervals(fluid, c.T, c["pumping_power"].reference.P).items():
+                ratio = fluid.ratios[name]
+                origin = "given as" if ratio.measured else "card"
+                span = f"; ratio {low:.3f} to {high:.3f} ({basis})" if high > low else ""
+                yield f"{whose}{NAMES[name]} {origin}".capitalize() + f" {ratio.label()}{span}"
+
+
+def _notes(c: "Comparison") -> list[str]:
+    notes = [
+        f"Equal {BASES[basis].label} cannot be met: {one.reason.rstrip('.')}." for basis, one in c.items() if one.reason
+    ]
+    merit = c["pumping_power"]
+    if isinstance(merit.reference, Result) and merit.reference.T_in is None:
+        notes.append(f"Flows and property ratios are taken at {c.T - ZERO_CELSIUS:.4g} °C: give T_in to change that.")
+    regimes = {result.regime for result in (merit.nanofluid, merit.reference) if result}
+    if "transition" in regimes or len(regimes) > 1:
+        notes.append(
+            "The flow is between laminar and turbulent, where no correlation is sure: treat the verdict as rough."
+        )
+    if isinstance(c.fluid, Nanofluid) and any(term.card.theory for term in c.fluid.ratios["mu"].terms):
+        notes.append(
+            "The viscosity is from theory, which flatters a nanofluid: measured values usually lie well above it."
+        )
+    if "Re" in c:
+        notes.append(
+            "Equal Re flatters a viscous fluid, by pumping it faster. The verdict rests on equal pumping power."
+        )
+    return notes
+
+
+def table(merits: Iterable[Merit]) -> str:
+    """A column for each Merit, beside the reference's rating and the favourable side of each figure."""
+    columns = list(merits)
+    labels = [f"equal {BASES[one.basis].label}".split() if one.basis else ["nanofluid"] for one in columns]
+    depth = max(map(len, labels))
+    heads = zip(*([""] * (depth - len(words)) + words for words in [["reference"], *labels]), strict=True)
+    ratings = [
+        [label, *(_amount(name, getattr(result, name, None)) for result in results)]
+        for results in [[columns[0].reference, *(one.nanofluid for one in columns)]]
+        for name, label in _RATING_ROWS.items()
+        if getattr(results[0], name) is not None
+    ]
+    figures = [
+        [figure.label, figure.favourable, *("-" if value is None else _figure(value) for value in values)]
+        for name, figure in FIGURES.items()
+        if any(value is not None for value in [getattr(one, name) for one in columns])
+        for values in [[getattr(one, name) for one in columns]]
+    ]
+    rows = [*(["", *head] for head in heads), *ratings, ["", "good if"], *figures]
+    return "\n".join((f"{cells[0]:<18}" + "".join(f"{cell:>10}" for cell in cells[1:])).rstrip() for cells in rows)
+
+
+def _figure(value: float) -> str:
+    return f"{value:z.3f}" if abs(value) < 1e4 else f"{value:.2g}"
+
+
+def _amount(name: str, value: float | None) -> str:
+    if value is None:
+        return "-"
+    if name == "T_wall_out":
+        return f"{value - ZERO_CELSIUS:.2f}"
+    return f"{value:.0f}" if 1e3 <= abs(value) < 1e8 else f"{value:.4g}" if 1e-3 <= abs(value) < 1e3 else f"{value:.3g}"
