@@ -1,4 +1,4 @@
-"""The package's errors, and the one route by which range warnings reach the user."""
+"""The package's errors, and the one route by which warnings reach the user."""
 
 import difflib
 import sys
@@ -20,6 +20,10 @@ class VapourError(NanofluidError):
 
 class RangeWarning(UserWarning):
     """A correlation is being used outside the range it was fitted to."""
+
+
+class DataWarning(UserWarning):
+    """A table's rows were left out, or its values or units look doubtful."""
 
 
 def unknown(kind: str, name: object, known: Iterable[str], remedy: str = "") -> NanofluidError:
@@ -49,8 +53,8 @@ class collect_warnings:
         _collected.reset(self._token)
 
 
-def warn(message: str, issued: dict[str, Any] | None = None) -> None:
-    """Issue a RangeWarning at the user's line; once only, for a caller that keeps an `issued` record."""
+def warn(message: str, issued: dict[str, Any] | None = None, category: type[Warning] = RangeWarning) -> None:
+    """Issue a warning at the user's line; once only, for a caller that keeps an `issued` record."""
     notes = _collected.get()
     if notes is not None:
         if message not in notes:
@@ -62,6 +66,6 @@ def warn(message: str, issued: dict[str, Any] | None = None) -> None:
     level, frame = 1, sys._getframe()
     while frame.f_back and frame.f_globals.get("__name__", "").startswith(f"{__package__}."):
         level, frame = level + 1, frame.f_back
-    warnings.warn(message, RangeWarning, stacklevel=level)
+    warnings.warn(message, category, stacklevel=level)
     if issued is not None:
         issued[message] = warnings.filters

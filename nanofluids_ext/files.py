@@ -1,7 +1,8 @@
-"""Reading a user's file as bytes or text, within a size limit."""
+"""Reading a user's file within a size limit, and writing one without losing another."""
 
 import codecs
 import os
+from contextlib import suppress
 from pathlib import Path
 from typing import TypeAlias
 
@@ -19,6 +20,23 @@ def read_bytes(path: FilePath, limit: int) -> bytes:
     if len(data) > limit:
         raise NanofluidError(f"{path} is over the limit of {limit / 1e6:g} MB: split it into smaller files.")
     return data
+
+
+def write_new(path: FilePath, data: bytes, force: bool) -> None:
+    """Write a file. One that exists is replaced only with `force`, and then whole or not at all."""
+    target = Path(path)
+    written = target.with_name(f".{target.name}.{os.getpid()}") if force else target
+    try:
+        with written.open("xb") as file:
+            file.write(data)
+        if force:
+            written.replace(target)
+    except FileExistsError:
+        raise NanofluidError(f"{path} exists: choose another name, or replace it with --force (force=True).") from None
+    except OSError as error:
+        with suppress(OSError):
+            written.unlink()
+        raise NanofluidError(f"Cannot write {path}: {error.strerror}.") from None
 
 
 def marked_encoding(data: bytes) -> str:

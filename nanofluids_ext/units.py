@@ -28,6 +28,10 @@ _EXAMPLES = {
     "W/m^2": "6.5kW/m^2",
     "Pa*s": "1.2mPa s or 1.2cP",
     "delta_degC": "0.3K",
+    "m/s": "1.5m/s",
+    "1/m": "2e6/m",
+    "W/(m*K)": "390W/mK",
+    "m^2*K/W": "1e-4m2K/W",
 }
 # Spellings that pint lacks or reads as something else (C is its coulomb, F its farad).
 _SPELLINGS = {
@@ -127,8 +131,8 @@ def _pint_expression(typed: str) -> str | None:
     text = unicodedata.normalize("NFKC", typed.replace("º", "°").replace("˚", "°")).replace("−", "-")
     text = re.sub(r"°\s*|\bdeg(?:rees?)?[ _.]+", " deg", text).replace("**", "^").replace("μ", "u")
     factors = []
-    for position, part in enumerate(text.split("/")):
-        if position:  # W/mK, W/m2K, J/kgK
+    for position, part in enumerate(re.sub(r"^1(?=/)", "", text).split("/")):
+        if position or "2" in part:  # W/mK, J/kgK, m2K/W
             part = re.sub(r"\b(k?g|c?m\^?2?)([KkC])\b", r"\1 \2", part)
         for word in re.split(r"(?:[\s*·⋅.(){}]|-(?![0-9]))+", re.sub(r"\^\{", "^", part)):
             if not word:

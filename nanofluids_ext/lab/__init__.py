@@ -1,0 +1,1 @@
+"""Measurements: reading tables, fitting, rig reduction and validation."""

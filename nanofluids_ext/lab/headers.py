@@ -1,0 +1,148 @@
+"""The quantities that tables hold, and recognising them and their units in a header."""
+
+import re
+from collections.abc import Collection
+from typing import NamedTuple
+
+from ..errors import NanofluidError
+from ..units import NUMBER, converter, parse_quantity
+
+
+class Quantity(NamedTuple):
+    """`pattern` matches a name in lower case without spaces or punctuation. `unit` is None for text."""
+
+    pattern: str
+    unit: str | None = None
+    example: str = ""
+    low: float = 0.0
+    high: float = 0.0
+
+
+def _ratio(symbol: str, word: str) -> str:
+    return rf"{symbol}(ratio|r|rel)|{symbol}{_NF}/{symbol}{_BF}|(relative|normali[sz]ed){word}|(effective)?{word}ratio"
+
+
+_NF, _BF = "(nf|eff|e|exp|measured)?", "(b|f|bf|base|l|w|water|0)"
+_K, _MU, _T = "(thermal)?conductivity", "(dynamic|absolute)?viscosity", "(t|temp|temperature)"
+_OF, _AMOUNT = "((nano)?particles?|np|solid)?", "(fraction|frac|concentration|conc|percent(age)?|loading)"
+_TEMPERATURE = ("K", "degC", 50, 2000)
+_GAIN = "(enhancement|gain|increase)"
+
+QUANTITIES = {
+    "study": Quantity("study|source|authors?|reference|ref|paper|dataset"),
+    "particle": Quantity("(nano)?particles?(material|type|name)?|material|np"),
+    "base": Quantity("base|(base)?(fluid|liquid)s?(type|name)?|bf"),
+    "phi": Quantity(rf"(phi|φ)v?|vf|{_OF}(vol|volume|volumetric){_AMOUNT}|vol", "", "vol%", 0, 0.64),
+    "w": Quantity(rf"w|wt|(phi|φ)[mw]|{_OF}(mass|weight|wt){_AMOUNT}", "", "wt%", 0, 1),
+    "loading": Quantity(rf"{_OF}{_AMOUNT}", "", "vol%"),
+    "d_p": Quantity(rf"dn?p|d|{_OF}(size|diameter)", "m", "nm", 1e-10, 1e-4),
+    "T": Quantity(rf"((nano)?fluid)?{_T}", *_TEMPERATURE),
+    "k": Quantity(rf"(k|λ|lambda|tc){_NF}|(effective|measured|nanofluid)?{_K}", "W/(m*K)", "W/mK", 0.01, 100),
+    "mu": Quantity(rf"(mu|μ|η|eta|visc){_NF}|(effective|measured|nanofluid)?{_MU}", "Pa*s", "mPa.s", 1e-6, 1e4),
+    "k_base": Quantity(rf"(k|tc){_BF}|base(fluid|liquid)?{_K}", "W/(m*K)", "W/mK", 0.01, 100),
+    "mu_base": Quantity(rf"(mu|μ){_BF}|base(fluid|liquid)?{_MU}", "Pa*s", "mPa.s", 1e-6, 1e4),
+    "k_ratio": Quantity(_ratio("(k|λ|tc)", _K), "", "-", 0.2, 20),
+    "mu_ratio": Quantity(_ratio("(mu|μ|η)", _MU), "", "-", 0.2, 1000),
+    "k_gain": Quantity(rf"(k|tc|{_K}){_GAIN}", "%", "%", -0.8, 19),
+    "mu_gain": Quantity(rf"(mu|μ|{_MU}){_GAIN}", "%", "%", -0.8, 999),
+    "rho": Quantity(rf"(rho|ρ){_NF}|density", "kg/m^3", "kg/m3", 50, 2.5e4),
+    "Cp": Quantity(rf"cp{_NF}|specificheat(capacity)?|heatcapacity", "J/(kg*K)", "J/kgK", 50, 3e4),
+    "nu": Quantity("ν|nu|kinematicviscosity", "m^2/s", "mm2/s", 1e-9, 10),
+    "mass_flow": Quantity("m|mdot|ṁ|massflow(rate)?", "kg/s", "kg/s", 1e-12, 1e5),
+    "volume_flow": Quantity("q|v|vdot|(volume|volumetric)flow(rate)?", "m^3/s", "L/min", 1e-15, 100),
+    "flow": Quantity("flow(rate)?", "", "L/min"),
+    "Re": Quantity("re|reynolds(number)?", "", "-", 1e-6, 1e8),
+    "Pe": Quantity("pe|p[eé]clet(number)?", "", "-", 1e-6, 1e9),
+    "T_in": Quantity(rf"{_T}f?(i|in|inlet)|inlet{_T}?", *_TEMPERATURE),
+    "T_out": Quantity(rf"{_T}f?(o|out|outlet)|outlet{_T}?", *_TEMPERATURE),
+    "T_wall": Quantity(rf"({_T}(w|wo|wall|s)|wall{_T}?)[0-9]*", *_TEMPERATURE),
+    "T_bulk": Quantity(rf"({_T}(b|bulk)|bulk{_T}?)[0-9]*", *_TEMPERATURE),
+    "dP": Quantity("(d|δ|∆|delta)p|pressure(drop|loss)", "Pa", "kPa", -1e9, 1e9),
+    "heat_flux": Quantity("(heat)?flux", "W/m^2", "W/m2", -1e9, 1e9),
+    "h": Quantity("h(mean|avg|x|local)?|htc|heattransfercoefficient", "W/(m^2*K)", "W/m2K", 0.1, 1e8),
+    "x": Quantity("x|z|(axial)?position", "m", "mm", 1e-9, 1e4),
+}
+LOADINGS = ("phi", "w", "loading")
+_POSITION = re.compile(rf"(?:@|\bat |\bx ?= ?)\s*(?:x ?= ?)?({NUMBER} ?(?:mm|cm|m))\b")
+_NO_UNIT = ("-", "1", "ratio", "fraction", "frac", "dimensionless", "unitless", "none")
+_BY_VOLUME, _BY_MASS = "vol|v/v|v%|%v", "wt|weight|mass|w/w|w%|%w"
+
+
+class Header(NamedTuple):
+    quantity: str
+    unit: str  # as typed; empty if the header has none
+    position: float | None = None
+
+
+def _named(text: str, wanted: Collection[str]) -> str | None:
+    folded = re.sub(r"[\s_.,:'\"#*$\\{}-]", "", text.lower())
+    return next((name for name in wanted if re.fullmatch(QUANTITIES[name].pattern, folded)), None)
+
+
+def recognise(text: str, wanted: Collection[str]) -> Header | None:
+    """What a header such as "T (°C)", "T/K", "phi_vol%" or "T_wall @ 50 mm [°C]" holds."""
+    if len(text) > 120:
+        return None
+    text, position = re.sub(r"(?<=[0-9]),(?=[0-9])", ".", text), None
+    if found := _POSITION.search(text):
+        text, position = text.replace(found[0], ""), parse_quantity(found[1], "m")
+    name, unit = _bracketed(text, wanted)
+    if quantity := _named(name, wanted):
+        return Header(quantity, unit, position)
+    if unit and _is_loading_unit(unit) and "loading" in wanted and name.lower() in ("c", "x", "amount"):
+        return Header("loading", unit)
+    for gap in reversed(list(re.finditer(r" in |[/,_ ]|(?=[%°])", text))):
+        quantity, unit = _named(text[: gap.start()], wanted), text[gap.end() :].strip()
+        if quantity and unit and conversion(*settled(quantity, unit.replace("_", " "))):
+            return Header(quantity, unit.replace("_", " "), position)
+    return Header("loading", text) if "loading" in wanted and _is_loading_unit(text) else None
+
+
+def _bracketed(text: str, wanted: Collection[str]) -> tuple[str, str]:
+    """The name, and the last bracket that is not a symbol for the quantity, as in "Concentration (ϕ)"."""
+    pattern = r"[(\[]((?:[^()\[\]]|\([^()]*\))*)[)\]]"
+    name = re.sub(pattern, "", text).strip()
+    inside = [re.sub(r"^in\b ?", "", group.strip()) for group in re.findall(pattern, text)]
+    own = _named(name, wanted)
+    symbols = [group for group in inside if own and _named(group, wanted) and not conversion(*settled(own, group))]
+    if own == "loading" and symbols:
+        name = symbols[0]
+    return name, next((group for group in reversed(inside) if group and group not in symbols), "")
+
+
+def _is_loading_unit(unit: str) -> bool:
+    return bool(re.fullmatch(r"(vol|v/v|wt|w/w|mass)\W*%|%\W*(by )?(vol|v/v|wt|w/w|mass)\w*\.?", unit.lower()))
+
+
+def settled(quantity: str, unit: str) -> tuple[str, str]:
+    """The quantity as its unit shows it: a "concentration" in wt% is w, and a "flow" in L/min a volume flow."""
+    if quantity in LOADINGS:
+        basis = "phi" if re.search(_BY_VOLUME, unit.lower()) else "w" if re.search(_BY_MASS, unit.lower()) else quantity
+        return basis, unit
+    if quantity in ("k", "mu") and unit.lower() in _NO_UNIT:
+        return f"{quantity}_ratio", unit
+    kinds = {"flow": ("mass_flow", "volume_flow"), "mu": ("mu", "nu")}.get(quantity, ())
+    return next((kind for kind in kinds if conversion(kind, unit)), quantity), unit
+
+
+def conversion(quantity: str, unit: str) -> tuple[float, float] | None:
+    """(scale, offset) to SI; None if `unit` is not one of this quantity's."""
+    si, plain = QUANTITIES[quantity].unit, unit.lower().strip()
+    if si is None or quantity in ("flow", "loading"):
+        return None
+    if quantity in LOADINGS:
+        plain = re.sub(r"\b(by|in)\b|volume|vol|v/v|weight|wt|mass|w/w|\b[vw]\b|[\s.]", "", plain).strip("-") or plain
+    if plain in ("%", "percent", "pct") and (quantity in LOADINGS or si == "%"):
+        return 0.01, 0.0
+    if si in ("", "%"):
+        return (1.0, 0.0) if plain in _NO_UNIT or (not plain and not si and quantity not in LOADINGS) else None
+    return converter(unit, si) if unit else None
+
+
+def unit_in_doubt(quantity: str, header: str, unit: str) -> NanofluidError:
+    choices = {"loading": "vol% (or wt%)", "phi": "vol% (or fraction)", "w": "wt% (or fraction)"}
+    problem = f"has the unit {unit!r}, which does not settle what it holds" if unit else "has no unit"
+    return NanofluidError(
+        f"Column {header!r} {problem}: put the unit in its header, or give "
+        f"--unit {quantity}={choices.get(quantity, QUANTITIES[quantity].example)}; in Python, units={{...}}."
+    )
