@@ -55,10 +55,10 @@ def _from_fit(term: Term, T: Values, value: Values) -> tuple[list[Values], str]:
 
 
 def _from_residuals(term: Term, evaluate: Any) -> tuple[list[Values], str]:
-    """The pooled fit's band on the gain, laid around this card and the default: the truth ignores the choice."""
+    """The pooled fit's band on the gain, laid around the default card and widened to hold the chosen one."""
     pooled, default = catalogue.get("k", "pooled"), catalogue.default("k", term.mix)
-    gains = [evaluate(term) - 1, evaluate(term._replace(card=default, ratio=default.bind(term.mix))) - 1]
-    values = [np.maximum(1 + gain * factor, 0.1) for gain in gains for factor in pooled.uncertainty["gain_factors"]]
+    gain = evaluate(term._replace(card=default, ratio=default.bind(term.mix))) - 1
+    values = [evaluate(term), *(np.maximum(1 + gain * factor, 0.1) for factor in pooled.uncertainty["gain_factors"])]
     return values, "left-out-study residuals" + ("" if default is pooled else ", borrowed from other fluids")
 
 

@@ -259,6 +259,10 @@ class Nanofluid(Fluid):
         return isinstance(other, Nanofluid) and self.__reduce__() == other.__reduce__()
 
     def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
         return hash(self.__reduce__()[1])
 
 
