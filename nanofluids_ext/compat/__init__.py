@@ -1,0 +1,1 @@
+"""The interfaces of CoolProp, thermo and TESPy, for nanofluids. Importing patches nothing."""

@@ -1,0 +1,127 @@
+"""CoolProp's input pairs and output keys, answered for one of our fluids."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cached_property, lru_cache
+from operator import attrgetter
+from typing import Any
+
+import CoolProp as CP
+import numpy as np
+from CoolProp.CoolProp import PropsSI, get_parameter_index, get_parameter_information
+
+from ..errors import NanofluidError, VapourError
+from ..fluid.base import Fluid
+from ..fluid.state import State
+from ..units import Values, to_si
+from .lookup import Target, Unsupported
+
+INPUTS = {CP.iT: "T", CP.iP: "P", CP.iHmass: "H", CP.iSmass: "S", CP.iQ: "Q"}
+OF_STATE: dict[Any, Callable[[State], Values]] = {
+    **{CP.iDmass: attrgetter("rho"), CP.iCpmass: attrgetter("Cp"), CP.iviscosity: attrgetter("mu")},
+    **{CP.iconductivity: attrgetter("k"), CP.iPrandtl: attrgetter("Pr"), CP.iT: attrgetter("T")},
+    **{CP.iP: attrgetter("P"), CP.iHmass: attrgetter("H"), CP.iSmass: attrgetter("S")},
+    CP.iisobaric_expansion_coefficient: attrgetter("isobaric_expansion"),
+    CP.iUmass: lambda s: s.H - s.P / s.rho,
+    CP.iGmass: lambda s: s.H - s.T * s.S,
+    (CP.iHmass, CP.iT, CP.iP): attrgetter("Cp"),
+    (CP.iDmass, CP.iT, CP.iP): lambda s: -s.rho * s.isobaric_expansion,
+}
+CONSTANTS = {  # the base liquid's; with the Source attribute that serves where CoolProp has none
+    **{CP.iT_critical: "T_crit", CP.iT_min: "T_min", CP.iT_max: "T_max", CP.iT_freeze: "T_freeze"},
+    **{CP.imolar_mass: "molar_mass", CP.iP_critical: "", CP.iT_triple: "", CP.iP_triple: ""},
+    **{CP.iP_min: "", CP.iP_max: ""},
+}
+
+
+@lru_cache(maxsize=256)
+def key_of(name: str) -> Any:
+    """The index of any of CoolProp's spellings; three indices for a derivative such as d(Dmass)/d(T)|P."""
+    try:
+        if name.startswith("d("):
+            return tuple(map(key_of, name[2:].replace(")/d(", "|").replace(")|", "|").split("|")))
+        return int(get_parameter_index(name))
+    except (ValueError, AttributeError):
+        raise NanofluidError(f"CoolProp has no key {name!r:.40}: use one such as D, C, V, L, Prandtl or H.") from None
+
+
+def _spelt(key: Any) -> str:
+    return "this derivative" if isinstance(key, tuple) else get_parameter_information(int(key), "short")
+
+
+def constant(fluid: Fluid, key: Any) -> float:
+    if key not in CONSTANTS:
+        raise NanofluidError(f"{_spelt(key)} is not a constant of a nanofluid: give a state, such as T and P.")
+    if fluid.source.coolprop_name:
+        with suppress(ValueError):
+            if 0 < (value := PropsSI(_spelt(key), fluid.source.coolprop_name)) < np.inf:
+                return value
+    if (value := getattr(fluid.source, CONSTANTS[key], None)) is None:
+        raise NanofluidError(f"{_spelt(key)} is not known for {fluid.base}.")
+    return float(value)
+
+
+def phase_index(fluid: Fluid, P: Values) -> Values:
+    try:
+        above = constant(fluid, CP.iP_critical) < P
+    except NanofluidError:
+        above = P < 0
+    return above * float(CP.iphase_supercritical_liquid)
+
+
+class Point:
+    """The state that two inputs give. On the saturation line T and P are the base liquid's, at any quality."""
+
+    def __init__(self, target: Target, inputs: dict[Any, Any]) -> None:
+        self.target, self.Q = target, None
+        given = {INPUTS.get(key, "?"): value for key, value in inputs.items()}
+        if given.keys() in ({"T", "P"}, {"H", "P"}, {"S", "P"}):
+            self.state = target.at(**given)
+        elif given.keys() in ({"T", "Q"}, {"P", "Q"}):
+            self.Q, self._known = to_si(given.pop("Q"), "", "Q"), next(iter(given))
+            self._value = to_si(given[self._known], "K" if self._known == "T" else "Pa", self._known)
+            if not np.all((self.Q >= 0) & (self.Q <= 1)):
+                raise NanofluidError("Q must lie between 0 and 1; Q=0 means the liquid.")
+        else:
+            pair = " and ".join(map(_spelt, inputs))
+            raise NanofluidError(
+                f"A nanofluid's state cannot be set by {pair}: use P with T, H or S, or Q=0 with T or P."
+            )
+
+    def _saturation(self, for_properties: bool) -> dict[str, Values]:
+        source = self.target.fluid.source
+
+        def other(value: float) -> float:
+            if self._known == "T" and for_properties:  # a liquid of unknown vapour pressure is taken at 1 atm
+                return source.Psat(value) or source.liquid_pressure(value)
+            if found := source.Psat(value) if self._known == "T" else source.boiling_point(value):
+                return found
+            raise NanofluidError(
+                f"{source.name} has no known saturation state at {self._known}={value:g}: give T and P."
+            )
+
+        value = self._value
+        found = other(value) if type(value) is float else np.array([other(one) for one in value.tolist()])
+        return {"T": found, "P": found, self._known: value}
+
+    @cached_property
+    def state(self) -> State:
+        if np.any(self.Q):
+            raise self.target.refusal(VapourError("A nanofluid has no vapour or two-phase properties: Q must be 0."))
+        return self.target.at(**self._saturation(for_properties=True))
+
+    def output(self, key: Any) -> Values:
+        if self.Q is not None and key in (CP.iT, CP.iP):
+            return self._saturation(for_properties=False)[INPUTS[key]]
+        if key in OF_STATE:
+            return OF_STATE[key](self.state)
+        if key == CP.iQ:
+            return -1.0 if self.Q is None else self.Q
+        if key == CP.iPhase:
+            return phase_index(self.target.fluid, self.state.P) if self.Q is None else float(CP.iphase_twophase)
+        if key in CONSTANTS:
+            return constant(self.target.fluid, key)
+        raise Unsupported(
+            f"A nanofluid has no model for {_spelt(key)}. It has Dmass, Cpmass, viscosity, conductivity, Prandtl, "
+            "Hmass, Smass, Umass, Gmass and isobaric_expansion_coefficient."
+        )
