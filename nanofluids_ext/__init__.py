@@ -1,5 +1,37 @@
+"""Nanofluid properties and figures of merit for CoolProp, thermo, ht, fluids and TESPy. Everything is in SI."""
+
 from . import registry
+from .cli.progress import sweep
+from .compat.swapping import swap
 from .correlations.materials import Particle
-from .errors import NanofluidError, RangeWarning
+from .errors import DataWarning, NanofluidError, RangeWarning
+from .flow.double_pipe import DoublePipe, ExchangerRating, Feed
+from .flow.laminar import LaminarField, LaminarTube, solve_laminar
+from .flow.rating import Rating
+from .flow.tube import Tube
 from .fluid.liquid import Liquid
+from .fluid.loading import Loading
 from .fluid.nanofluid import Nanofluid
+from .fluid.state import State
+from .lab.data_sheet import fit_liquid
+from .lab.dispersion import fit_dispersion
+from .lab.fitting import fit
+from .lab.measurements import read_measurements
+from .lab.reduction import measured_merit, reduce
+from .lab.rigs import DoublePipeRig, HeatedTubeRig, Instruments
+from .lab.validation import validate
+from .merit import closed_forms
+from .merit.comparison import Comparison, compare
+from .merit.design import break_even_conductivity, break_even_viscosity, optimum
+from .merit.figures import Merit, figures_of_merit
+from .merit.result import Result
+from .merit.sizing import compare_sizes
+
+__all__ = [
+    "Comparison", "DataWarning", "DoublePipe", "DoublePipeRig", "ExchangerRating", "Feed", "HeatedTubeRig",
+    "Instruments", "LaminarField", "LaminarTube", "Liquid", "Loading", "Merit", "Nanofluid", "NanofluidError",
+    "Particle", "RangeWarning", "Rating", "Result", "State", "Tube", "break_even_conductivity", "break_even_viscosity",
+    "closed_forms", "compare", "compare_sizes", "figures_of_merit", "fit", "fit_dispersion", "fit_liquid",
+    "measured_merit", "optimum", "read_measurements", "reduce", "registry", "solve_laminar", "swap", "sweep",
+    "validate",
+]  # fmt: skip

@@ -23,9 +23,11 @@ _RATIO_STEPS = [1.25**n for n in range(1, 19)]  # a break-even ratio is sought u
 
 @dataclass(frozen=True)
 class Optimum:
-    """The best loading `phi` and the figure's `value` there. `limit` names the bound that it lies at, if any."""
+    """The best loading `phi` up to `phi_max`, and the figure's `value` there. `limit` names a bound that it lies at."""
 
     phi: float
+    phi_max: float
+    figure: str
     value: float
     limit: str | None
     message: str
@@ -36,7 +38,11 @@ class Optimum:
         return self.message
 
 
-class _Question:
+class NoBreakEven(NanofluidError):
+    """The figure stays on one side of its break-even value."""
+
+
+class Question:
     """One figure on one basis, for variations of one recipe."""
 
     def __init__(self, fluid: Any, device: Any, figure: str | None, basis: str, conditions: dict[str, Any]) -> None:
@@ -52,6 +58,30 @@ class _Question:
     def value(self, fluid: Nanofluid) -> float:
         return self.trial.meet(fluid, self.basis).require(self.figure)
 
+    def own_ratios(self) -> dict[str, float]:
+        """The recipe's "k" and "mu" over its base liquid's."""
+        T = shared_temperature(self.fluid, self.trial.reference)
+        self.fluid.check_range(T, T)
+        return {name: value for name, (value, _) in ratio_intervals(self.fluid, T, self.trial.reference.P).items()}
+
+    def break_even(self, sought: str, held: str, given: float | None) -> float:
+        """The ratio of `sought` that leaves the figure neutral, with `held` at the ratio `given`."""
+        if not self.fluid.phi:
+            raise NanofluidError("Break-even needs a loading, which sets the density and heat capacity: give one.")
+        figure = FIGURES[self.figure]
+        fixed = self.own_ratios()[held] if given is None else positive(given, "", f"The {NAMES[held]} ratio")
+        if not 0.55 <= fixed <= (5 if held == "k" else 1000):
+            raise NanofluidError(f"A {NAMES[held]} ratio of {fixed:g} is not a nanofluid's: +10 % is written 1.1.")
+
+        @cache
+        def excess(ratio: float) -> float:
+            return self.value(pinned(self.fluid, **{held: fixed, sought: ratio})) - figure.neutral
+
+        if (root := _nearest_root(excess, start=1.001)) is None:
+            side = "favourable" if figure.sense * excess(1.001) > 1e-8 else "no better than the reference's"
+            raise NoBreakEven(f"There is no break-even: {self.label} is {side} at every {NAMES[sought]} tried.")
+        return root
+
 
 def optimum(
     fluid: Any,
@@ -66,7 +96,7 @@ def optimum(
 
     The figure defaults to heat_ratio (pumping_saving at equal duty or h). Other arguments are compare's.
     """
-    question = _Question(fluid, device, figure, basis, conditions)
+    question = Question(fluid, device, figure, basis, conditions)
     recipe, sense, errors = question.fluid, FIGURES[question.figure].sense, []
     top, bound = _loading_limit(recipe, phi_max)
     recipe.replace(phi=0.0)  # refuses measured ratios, which hold at one loading only
@@ -102,7 +132,7 @@ def optimum(
         )
     chosen = recipe.replace(phi=phi)
     comparison = Comparison(chosen, question.trial, [question.basis], True)
-    return Optimum(phi, value, limit, message.rstrip(".") + ".", chosen, comparison)
+    return Optimum(phi, top, question.figure, value, limit, message.rstrip(".") + ".", chosen, comparison)
 
 
 def _loading_limit(fluid: Nanofluid, phi_max: float | None) -> tuple[float, str]:
@@ -126,7 +156,7 @@ def break_even_viscosity(
 
     K defaults to the fluid's own, and density and heat capacity are always its own. Other arguments are optimum's.
     """
-    return _break_even(_Question(fluid, device, figure, basis, conditions), "mu", "k", K)
+    return Question(fluid, device, figure, basis, conditions).break_even("mu", "k", K)
 
 
 def break_even_conductivity(
@@ -139,28 +169,7 @@ def break_even_conductivity(
     **conditions: Any,
 ) -> float:
     """The conductivity ratio at which the fluid just breaks even, at a viscosity ratio M (by default its own)."""
-    return _break_even(_Question(fluid, device, figure, basis, conditions), "k", "mu", M)
-
-
-def _break_even(question: _Question, sought: str, held: str, given: float | None) -> float:
-    fluid, reference, figure = question.fluid, question.trial.reference, FIGURES[question.figure]
-    T = shared_temperature(fluid, reference)
-    if given is None:
-        given = ratio_intervals(fluid, T, reference.P)[held][0]
-        fluid.check_range(T, T)
-    elif not 0.3 <= (given := positive(given, "", f"The {NAMES[held]} ratio")) <= (5 if held == "k" else 1000):
-        raise NanofluidError(f"The {NAMES[held]} ratio {given:g} is not a nanofluid's: write 1.1 for a gain of 10 %.")
-
-    @cache
-    def excess(ratio: float) -> float:
-        return question.value(pinned(fluid, **{held: given, sought: ratio})) - figure.neutral
-
-    if (root := _nearest_root(excess, start=1.001)) is None:
-        side = "favourable" if figure.sense * excess(1.001) > 1e-8 else "no better than the reference's"
-        raise NanofluidError(
-            f"There is no break-even: {question.label} is {side} at every {NAMES[sought]} ratio tried."
-        )
-    return root
+    return Question(fluid, device, figure, basis, conditions).break_even("k", "mu", M)
 
 
 def _nearest_root(function: Callable[[float], float], start: float) -> float | None:

@@ -1,0 +1,106 @@
+"""The command `laminar`."""
+
+from typing import Any
+
+import click
+import numpy as np
+
+from ..errors import NanofluidError, warn
+from ..flow.duct import FLOW_UNITS
+from ..flow.laminar import DEFAULT_GRID, LaminarField, solve_laminar
+from ..flow.tube import Tube
+from ..fluid.nanofluid import as_fluid
+from ..lab.dispersion import fit_dispersion
+from ..merit.comparison import reference_for
+from ..units import ZERO_CELSIUS
+from . import devices, options
+from .output import Output, print_table, records, say
+
+_STATIONS = np.array([0.001, 0.003, 0.01, 0.03, 0.1, 0.2, 0.4, 0.6, 0.8, 1.0])
+_LOCAL = {"x": "m", "T_bulk": "K", "T_wall": "K", "h": "W/(m^2 K)", "Nu": "-"}
+
+
+@click.command()
+@click.argument("fluid")
+@devices.laminar_tube
+@options.conditions
+@click.option("--grid", type=(int, int), default=DEFAULT_GRID, show_default=True, help="Cells along and across.")
+@click.option("--fit", "measured", metavar="FILE", help="Fit the dispersion constant to a table of measured h.")
+@options.table
+@options.output(plot="Draw the temperature field, and local Nu beside the base liquid's.")
+def laminar(
+    fluid: str,
+    geometry: dict[str, Any],
+    conditions: dict[str, Any],
+    grid: Any,
+    measured: Any,
+    reading: Any,
+    out: Output,
+) -> None:
+    """The two-dimensional laminar model for FLUID, beside its base liquid at the same given flow."""
+    made = as_fluid(fluid)
+    reference = reference_for(made, conditions.pop("reference", None))
+    if measured:
+        options.require(geometry, "D", "L")
+        options.refuse(geometry, ["dispersion"], "--fit finds it")
+        if out.plot_file:
+            raise NanofluidError("--plot draws one run: fit C first, then give it as --dispersion.")
+        return _fit(made, Tube(**geometry), measured, {**conditions, **reading, "grid": grid}, out)
+    device, conditions = devices.make_device({**geometry, "laminar_model": True}, conditions)
+    field = solve_laminar(made, device.tube, dispersion=device.dispersion, grid=grid, **conditions)
+    try:
+        plain = solve_laminar(reference, device.tube, dispersion=device.dispersion, grid=grid, **conditions)
+    except NanofluidError as error:
+        plain = None
+        warn(f"{reference} is left out: {error}")
+    flow = next(name for name in FLOW_UNITS if name in conditions).replace("_", " ")
+
+    def text() -> None:
+        say(f"{made}, dispersion constant {device.dispersion:g} /m", _summary(field))
+        if plain:
+            say(f"{reference} at equal {flow}: {_summary(plain)}")
+        x = _STATIONS * field.x[-1]
+        columns = {"x (m)": x, "bulk (°C)": _at(x, field, "T_bulk") - ZERO_CELSIUS}
+        columns |= {"wall (°C)": _at(x, field, "T_wall") - ZERO_CELSIUS}
+        columns |= {"h (W/(m2 K))": _at(x, field, "h"), "Nu": _at(x, field, "Nu")}
+        if plain:
+            columns |= {"reference Nu": _at(x, plain, "Nu"), "h ratio": _at(x, field, "h") / _at(x, plain, "h")}
+        print_table(_rows(columns))
+        say(f"Grid error about {100 * field.grid_error:.1g} %.")
+        if plain and flow in ("Re", "Pe"):
+            say(f"Equal {flow} may flatter the nanofluid: `compare --laminar-model` judges at equal pumping power.")
+
+    def data(one: LaminarField) -> dict[str, Any]:
+        return {name: getattr(one, name) for name in ("Re", "Pe", "h_mean", "Nu_mean", "duty", "grid_error", *_LOCAL)}
+
+    out.plot(lambda plots: plots.plot_laminar(field, plain))
+    out.show(
+        text,
+        lambda: _rows({f"{name} ({unit})": getattr(field, name) for name, unit in _LOCAL.items()}),
+        lambda: {"fluid": made, **data(field), "reference": plain and {"fluid": reference, **data(plain)}},
+    )
+
+
+def _summary(f: LaminarField) -> str:
+    return f"Re {f.Re:.4g}, Pe {f.Pe:.5g}, mean h {f.h_mean:.5g} W/(m2 K), mean Nu {f.Nu_mean:.4g}, duty {f.duty:.4g} W"
+
+
+def _at(x: Any, field: LaminarField, name: str) -> Any:
+    return np.interp(np.log(x), np.log(field.x), getattr(field, name))
+
+
+def _rows(columns: dict[str, Any]) -> list[dict[str, Any]]:
+    return [dict(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True)]
+
+
+def _fit(fluid: Any, tube: Tube, source: str, conditions: dict[str, Any], out: Output) -> None:
+    result = fit_dispersion(fluid, tube, source, **conditions)
+    head = {"C": result.C, "standard_error": result.standard_error, "scatter": result.scatter}
+
+    def text() -> None:
+        say(f"C = {result.C:.4g} ± {result.standard_error:.2g} /m; h scatters by {result.scatter:.1%} about the fit.")
+        print_table(records(result.points), "In SI:")
+
+    out.show(
+        text, lambda: records(result.points), lambda: {**head, "points": records(result.points), "notes": result.notes}
+    )

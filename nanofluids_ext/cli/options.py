@@ -1,0 +1,158 @@
+"""Options that several commands share, each group gathered into one argument of the command."""
+
+import functools
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .. import registry
+from ..errors import NanofluidError
+from ..units import parse_quantity
+from .output import Output, check_plot_file
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+
+class Quantity(click.ParamType):
+    """A number with its unit, read into SI."""
+
+    name = "QUANTITY"
+
+    def __init__(self, unit: str) -> None:
+        self.unit = unit
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> float:
+        return value if isinstance(value, float) else parse_quantity(value, self.unit, param.opts[0])
+
+
+def quantity(flags: str, unit: str, help: str, **settings: Any) -> Decorator:
+    """`flags` holds the option's spellings, then the name of its argument."""
+    return click.option(*flags.split(), type=Quantity(unit), help=help, **settings)
+
+
+def group(name: str, build: Callable[..., Any], *options: Decorator) -> Decorator:
+    """Add `options` to a command, which gets what `build` makes of those given as its argument `name`."""
+
+    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
+        @functools.wraps(command)
+        def gathered(**given: Any) -> Any:
+            own = {key: value for key in keys if (value := given.pop(key)) not in (None, ())}
+            return command(**given, **{name: build(**own)})
+
+        params = gathered.__click_params__ = list(getattr(command, "__click_params__", []))  # type: ignore[attr-defined]
+        before = len(params)
+        for option in reversed(options):
+            option(gathered)
+        keys = [param.name for param in params[before:] if param.expose_value]
+        return gathered
+
+    return decorate
+
+
+def _load_cards(ctx: Any, param: Any, paths: tuple[str, ...]) -> None:
+    for path in paths:
+        registry.load(path)
+
+
+cards = click.option(
+    "--registry", multiple=True, metavar="FILE", expose_value=False, callback=_load_cards, help="Load a card file."
+)
+pressure = quantity("--pressure -P P", "Pa", "Absolute, as 3bar. [default: 1atm]")
+
+
+def _output(as_json: bool, as_csv: bool, plot: Path | None = None) -> Output:
+    if as_json and as_csv:
+        raise NanofluidError("Give --json or --csv, not both.")
+    if plot:
+        check_plot_file(plot)
+    return Output("json" if as_json else "csv" if as_csv else "text", plot)
+
+
+def output(plot: str | None = None) -> Decorator:
+    return group(
+        "out",
+        _output,
+        cards,
+        click.option("--json", "as_json", is_flag=True, help="Print JSON, in SI."),
+        click.option("--csv", "as_csv", is_flag=True, help="Print CSV, in SI."),
+        *([click.option("--plot", type=click.Path(path_type=Path), metavar="FILE", help=plot)] if plot else []),
+    )
+
+
+def pairs(texts: tuple[str, ...], example: str) -> dict[str, str]:
+    parts = [text.partition("=") for text in texts]
+    if not all(key.strip() and value.strip() for key, _, value in parts):
+        raise NanofluidError(f"Write it as NAME=VALUE, such as {example}.")
+    return {key.strip(): value.strip() for key, _, value in parts}
+
+
+def _table(column: tuple[str, ...] = (), unit: tuple[str, ...] = (), **rest: str) -> dict[str, Any]:
+    return {"columns": pairs(column, "--column 'T=Bath temp'"), "units": pairs(unit, "--unit phi=vol%"), **rest}
+
+
+table = group(
+    "reading",
+    _table,
+    click.option("--column", multiple=True, metavar="QUANTITY=HEADER", help="Say which column holds a quantity."),
+    click.option("--unit", multiple=True, metavar="QUANTITY=UNIT", help="Give a column's unit, as phi=vol%."),
+    click.option("--sheet", help="The sheet of an xlsx file."),
+    click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark, if it is in doubt."),
+    click.option("--encoding", help="The text encoding, if it is not Unicode."),
+)
+
+
+def any_flow(text: str, flag: str) -> dict[str, float]:
+    """A mass flow, a volume flow or a velocity, by its unit."""
+    for name, unit in (("mass_flow", "kg/s"), ("volume_flow", "m^3/s"), ("velocity", "m/s")):
+        try:
+            return {name: parse_quantity(text, unit)}
+        except NanofluidError:
+            continue
+    raise NanofluidError(f"{flag} {text[:40]!r} needs the unit of a flow, as in 0.05kg/s, 2L/min or 1.5m/s.")
+
+
+def _conditions(flow: str | None = None, **given: Any) -> dict[str, Any]:
+    read = any_flow(flow, "--flow") if flow else {}
+    if read.keys() & given.keys():
+        raise NanofluidError("The flow is given twice: keep one.")
+    return {**given, **read}
+
+
+conditions = group(
+    "conditions",
+    _conditions,
+    quantity("--inlet T_in", "K", "Inlet temperature, as 25C."),
+    quantity("--heat-flux heat_flux", "W/m^2", "At the wall, as 6.5kW/m^2; negative to cool."),
+    quantity("--wall-temperature --wall T_wall", "K", "In place of a heat flux."),
+    click.option("--re", "Re", type=float, help="The flow (the reference liquid's) as a Reynolds number,"),
+    click.option("--flow", metavar="QUANTITY", help="or as 2L/min, 0.05kg/s or 1.5m/s,"),
+    quantity("--mass-flow mass_flow", "kg/s", "or as a mass flow,"),
+    quantity("--volume-flow volume_flow", "m^3/s", "or a volume flow,"),
+    quantity("--velocity velocity", "m/s", "or a velocity,"),
+    quantity("--pumping-power pumping_power", "W", "or a pumping power,"),
+    click.option("--pe", "Pe", type=float, help="or, in the laminar model, a Peclet number."),
+    pressure,
+    click.option("--reference", metavar="FLUID", help="What to compare with. [default: the base liquid]"),
+)
+
+
+def _flags(names: Any) -> str:
+    spelling = {param.name: max(param.opts, key=len) for param in click.get_current_context().command.params}
+    return ", ".join(spelling[name] for name in names)
+
+
+def require(given: dict[str, Any], *names: str) -> None:
+    if lacking := [name for name in names if name not in given]:
+        raise NanofluidError(f"This needs {_flags(lacking)}: see --help.")
+
+
+def refuse(given: dict[str, Any], names: Any, why: str) -> None:
+    if extra := [name for name in names if name in given]:
+        raise NanofluidError(f"Leave out {_flags(extra)}: {why}.")
+
+
+def one_of(given: dict[str, Any], *names: str) -> None:
+    if sum(name in given for name in names) != 1:
+        raise NanofluidError(f"Give exactly one of {'--flow, ' * ('Re' in names)}{_flags(names)}.")
