@@ -143,7 +143,8 @@ def _report_changes(before: Mapping[str, float], after: Mapping[str, float]) -> 
 def _report_properties(swap: Swap) -> None:
     asked = sorted(swap.states)
     table: dict[str, dict[str, Any]] = {}
-    for T in dict.fromkeys(asked[n] for n in (0, len(asked) // 2, -1)):
+    middle = min(asked, key=lambda T: abs(T - (asked[0] + asked[-1]) / 2))
+    for T in dict.fromkeys((asked[0], middle, asked[-1])):
         low, high = swap.original.source.limits(swap.states[T])
         own_low, own_high = swap.fluid.source.limits(swap.states[T])
         ratios = property_ratios(swap.fluid, swap.original, min(max(T, low, own_low), high, own_high), swap.states[T])

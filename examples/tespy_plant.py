@@ -1,0 +1,47 @@
+"""The energy balance of a closed cooling loop in TESPy, with water and with a nanofluid. The plant is synthetic."""
+
+from tespy.components import CycleCloser, HeatExchanger, Pipe, Pump, SimpleHeatExchanger, Sink, Source
+from tespy.connections import Connection
+from tespy.networks import Network
+
+from nanofluids_ext.compat.tespy import NanofluidWrapper
+
+
+def plant(name, engine=None):
+    """A pump, a 50 kW heat source, a pipe with Darcy loss and an air cooler. SI units."""
+    closer, pump, load = CycleCloser("closer"), Pump("pump"), SimpleHeatExchanger("load")
+    pipe, cooler = Pipe("pipe"), HeatExchanger("cooler")
+    suction = Connection(closer, "out1", pump, "in1", label="suction")
+    hot = Connection(load, "out1", pipe, "in1", label="hot")
+    air_in = Connection(Source("air in"), "out1", cooler, "in2", label="air in")
+    air_out = Connection(cooler, "out2", Sink("air out"), "in1", label="air out")
+    network = Network(iterinfo=False)
+    network.add_conns(
+        suction,
+        Connection(pump, "out1", load, "in1", label="discharge"),
+        hot,
+        Connection(pipe, "out1", cooler, "in1", label="cooler in"),
+        Connection(cooler, "out1", closer, "in1", label="return"),
+        air_in,
+        air_out,
+    )
+    suction.set_attr(fluid={name: 1}, fluid_engines={name: engine} if engine else {}, p=2e5, T=313.15)
+    hot.set_attr(T=328.15)
+    air_in.set_attr(fluid={"air": 1}, p=1e5, T=293.15)
+    air_out.set_attr(T=303.15)
+    pump.set_attr(eta_s=0.7)
+    load.set_attr(Q=50e3, pr=0.95)
+    pipe.set_attr(L=60, D=0.03, ks=1e-5, Q=0)
+    cooler.set_attr(pr1=0.95, pr2=1)
+    return network
+
+
+if __name__ == "__main__":
+    print(f"{'':<26}{'flow, kg/s':>12}{'pump, W':>10}{'load, W':>10}{'to air, W':>11}{'imbalance, W':>14}")
+    for name, engine in (("water", None), ("Al2O3[3vol%,40nm]/water", NanofluidWrapper)):
+        network = plant(name, engine)
+        network.solve("design")
+        network.assert_convergence()
+        flow, pump = network.get_conn("hot").m.val, network.get_comp("pump").P.val
+        load, to_air = network.get_comp("load").Q.val, -network.get_comp("cooler").Q.val
+        print(f"{name:<26}{flow:>12.4f}{pump:>10.1f}{load:>10.0f}{to_air:>11.1f}{pump + load - to_air:>z14.3f}")

@@ -1,0 +1,32 @@
+"""4 vol% SiC in 50/50 glycol-water, in turbulent flow: the basis of comparison decides the answer.
+
+W. Yu et al. 2010, doi 10.1063/1.3435487.
+"""
+
+from nanofluids_ext import Nanofluid, Tube, closed_forms, compare
+
+BASES = ("Re", "volume_flow", "pumping_power")
+tube = Tube(D=0.02, L=2.0, nusselt="Dittus-Boelter", friction="Blasius")
+
+
+def comparison(M):
+    fluid = Nanofluid("SiC", "AEG-50%", phi=0.04, k_model=1 + 3 * 0.04, mu_model=M)
+    return compare(fluid, tube, T_in=298.15, heat_flux=1.0, Re=2e4)
+
+
+R, C, _, K = comparison(1.5).ratios
+print(f"{'':<14}{'density':>10}{'heat capacity':>15}{'conductivity':>14}")
+print(f"{'here':<14}{R:>10.3f}{C:>15.3f}{K:>14.3f}")
+print(f"{'published':<14}{1.078:>10.3f}{0.914:>15.3f}{1.120:>14.3f}")
+
+print("\nfom_h in a tube here, and in brackets from the paper's formula with its ratios")
+print(f"{'viscosity ratio':<16}{'equal Re':>18}{'equal velocity':>18}{'equal power':>18}")
+for M in (1.0, 1.1, 1.25, 1.5, 2.0):
+    c = comparison(M)
+    cells = (f"{c[b].fom_h:.4f} ({closed_forms.fom_h(1.078, 0.914, M, 1.120, b, 'turbulent'):.4f})" for b in BASES)
+    print(f"{M:<16}" + "".join(f"{cell:>18}" for cell in cells))
+
+print("\nThe conductivity ratio needed to break even")
+print(f"{'viscosity ratio':<16}{'equal velocity':>18}{'equal power':>18}")
+for M in (1.1, 1.25, 1.5, 2.0):
+    print(f"{M:<16}" + "".join(f"{closed_forms.break_even_conductivity(R, C, M, b):>18.3f}" for b in BASES[1:]))
