@@ -21,14 +21,14 @@ def gain(c: np.ndarray) -> np.ndarray:
     return c[0] * (1 - k_f / k_p) * phi * (1 + 100 * phi) ** c[1] * (0.6 / k_f) ** c[2] * (T / 300) ** c[3]
 
 
-def fitted(rows: np.ndarray) -> np.ndarray:
+def fitted(rows: np.ndarray, fixed: tuple[float, ...] = ()) -> np.ndarray:
     """Least absolute relative error, smoothed below 1 %, with every study weighted alike."""
 
     def residuals(c: np.ndarray) -> np.ndarray:
-        error = (1 + gain(c)) / measured - 1
+        error = (1 + gain(np.r_[c, fixed])) / measured - 1
         return (np.sqrt(weight) * error / (error**2 + 0.01**2) ** 0.25)[rows]
 
-    return least_squares(residuals, [4.0, 0.0, 0.0, 0.0]).x
+    return np.r_[least_squares(residuals, [4.0, 0.0, 0.0, 0.0][: 4 - len(fixed)]).x, fixed]
 
 
 def by_study(values: np.ndarray) -> float:
@@ -48,8 +48,8 @@ for name in dict.fromkeys(study):
     covered[own] = (low <= factor[own]) & (factor[own] <= high)
     print(f"{name:<20}{own.sum():>4} points, left out: error {100 * error[own].mean():4.1f} %")
 band = registry.get("k", "pooled").uncertainty["gain_factors"]
-print("coefficients a, phi, k, T:", fitted(everything).round(3))
-print(f"error in sample: {100 * by_study(abs((1 + gain(fitted(everything))) / measured - 1)):.2f} %")
+for label, c in (("all four free", fitted(everything)), ("two exponents rounded", fitted(everything, (0.75, 4)))):
+    print(f"{label}: {c.round(3)}, error in sample {100 * by_study(abs((1 + gain(c)) / measured - 1)):.2f} %")
 print(f"error with each study left out: {100 * by_study(error):.2f} %")
 print("measured over left-out gain, 5 % and 95 %:", quantiles(factor, everything).round(2))
 print(f"the card's band {band} holds {100 * by_study((band[0] <= factor) & (factor <= band[1])):.0f} % of them")

@@ -90,7 +90,10 @@ def vector(name):
 
 
 report("one state, four properties", 8, each(our_state), each(peer_state), (20_000, 2000))
-ours, real = each(lambda T, P: coolprop.PropsSI("D", "T", T, "P", P, NAME)), each(lambda T, P: PropsSI("D", "T", T, "P", P, "Water"))
+ours, real = (
+    each(lambda T, P: coolprop.PropsSI("D", "T", T, "P", P, NAME)),
+    each(lambda T, P: PropsSI("D", "T", T, "P", P, "Water")),
+)
 report("one PropsSI call by name", 10, ours, real, (20_000, 1000))
 report("T from (H, P)", 15, each(lambda H, P: nf.at(H=H, P=P).T), each(peer_temperature), (10_000, 500), enthalpies)
 report("new Chemical, four properties", 50, chemical(Chemical, NAME), chemical(thermo.Chemical, "water"), (20_000, 200))

@@ -38,7 +38,7 @@ for name, (tube, case, C) in RIGS.items():
     peclets = show("Pe", [2500, 4500, 6500])
     plain = show("h gain, 2 vol%, C = 0", [gain(alumina(2), tube, 0, Pe=Pe, **case) for Pe in peclets])
     dispersed = show("h gain, 2 vol%", [gain(alumina(2), tube, C, Pe=Pe, **case) for Pe in peclets])
-    trends[f"{name}: dispersion adds to the gain, more so at high Pe"] = 0 < min(dispersed - plain) and all(
+    trends[f"{name}: dispersion adds to the gain, more so at high Pe"] = min(dispersed - plain) > 0 and all(
         np.diff(dispersed - plain) > 0
     )
 

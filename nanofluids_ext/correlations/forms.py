@@ -190,14 +190,15 @@ def patel(c: Coefficients, m: Mix) -> Ratio:
     return lambda T, rho, Cp, mu, k: 1 + scale * (m.k_p / k) ** c["k"] * ((T - ZERO_CELSIUS) / 20) ** c["T"]
 
 
-@form("k", "a phi k T")
+@form("k", "a phi")
 def pooled(c: Coefficients, m: Mix) -> Ratio:
-    """1 + a (1 - k_f/k_p) phi (1 + 100 phi)^. (0.6/k_f)^. (T/300)^.; Maxwell where k_p < k_f"""
-    phi, k_p, k_power, T_power = m.phi, m.k_p, -c["k"], c["T"]
-    scale = c["a"] * phi * (1 + 100 * phi) ** c["phi"] * 0.6 ** c["k"] / 300**T_power / k_p
+    """1 + a (1 - k_f/k_p) phi (1 + 100 phi)^. (0.6/k_f)^0.75 (T/300)^4; Maxwell where k_p < k_f"""
+    phi, k_p = m.phi, m.k_p
+    scale = c["a"] * phi * (1 + 100 * phi) ** c["phi"] * 0.6**0.75 / 300**4 / k_p
 
     def ratio(T: Values, rho: Values, Cp: Values, mu: Values, k: Values) -> Values:
-        fitted = 1.0 + scale * (k_p - k) * k**k_power * T**T_power
+        square, root = T * T, k**0.5  # on arrays, squares and roots cost a tenth of other powers
+        fitted = 1.0 + scale * (k_p - k) * square * square / (root * root**0.5)
         if type(k) is float:
             return fitted if k < k_p else _maxwell(phi, k_p, k)
         return fitted if np.all(k < k_p) else np.where(k < k_p, fitted, _maxwell(phi, k_p, k))

@@ -17,7 +17,7 @@ from .state import Interval, State
 if TYPE_CHECKING:
     from .liquid import Liquid
 
-_CHUNK = 16384  # points at a time: small enough to stay in the processor's cache
+_CHUNK = 32768  # points at a time: small enough to stay in the processor's cache
 _SETTLED = 2e-4  # K; Newton's error after a step this small is below 1e-10 K
 
 

@@ -32,7 +32,7 @@ class _Cell(NamedTuple):
 _NO_CELL = _Cell((math.inf,) + (0.0,) * 24, dict.fromkeys((4, 5, 6), (math.inf,) + (0.0,) * 12))
 
 
-def _main_values(c: Any, x: Values, y: Values) -> list[Values]:
+def _main_values(c: Row, x: float, y: float) -> list[float]:
     return [
         c[i] + x * (c[i + 1] + x * (c[i + 2] + x * c[i + 3])) + y * (c[i + 4] + x * c[i + 5]) for i in (1, 7, 13, 19)
     ]
@@ -84,6 +84,7 @@ class Table:
         self._source, self._T_min, self._T_max = source, source.T_min, source.T_max
         self._per_band, self._P_top = 1 / source.pressure_band, source.pressure_band * BANDS
         self._cells: dict[int, _Cell] = {}
+        self._last: tuple[Any, Any] = (None, None)  # the chunks of a large array mostly use the same cells
 
     def _build(self, key: int) -> _Cell:
         if len(self._cells) >= MAX_CELLS:
@@ -118,35 +119,47 @@ class Table:
                 return _value_and_slope(terms, T - floor_T, P - terms[0])
         return self._source.with_slope(column, T, P)
 
-    def _gather(self, column: int | None, T: Values, P: Values) -> tuple[Values, Values, Values, Values]:
-        """Each point's coefficients, its x and y, and the indices of the points that no cell covers."""
+    def _locate(self, column: int | None, T: Values, P: Values) -> tuple[Values, Values, Values, Values, Values]:
+        """The used cells' terms, a row each; each point's row, x and y; and the points that no cell covers."""
         if not (self._T_min <= T.min() and T.max() <= self._T_max and P.min() > 0 and P.max() < self._P_top):
             inside = (self._T_min <= T) & (self._T_max >= T) & (P > 0) & (self._P_top > P)
-            terms, x, y, missed = self._gather(column, np.where(inside, T, self._T_min), np.where(inside, P, 1.0))
-            return terms, x, y, np.union1d(missed, np.flatnonzero(~inside))
+            *found, missed = self._locate(column, np.where(inside, T, self._T_min), np.where(inside, P, 1.0))
+            return found[0], found[1], found[2], found[3], np.union1d(missed, np.flatnonzero(~inside))
         floor_T = np.floor(T)
         keys = (floor_T * BANDS + np.floor(P * self._per_band)).astype(np.intp)
         first = int(keys.min())
         keys -= first
-        counts = np.bincount(keys)
-        used = np.flatnonzero(counts)
-        cells = [self._cells.get(key) or self._build(key) for key in (used + first).tolist()]
-        rows = np.array([cell.main if column is None else cell.columns[column] for cell in cells])
-        counts[used] = np.arange(len(used))
-        terms = np.ascontiguousarray(rows.T).take(counts.take(keys), axis=1)
-        y = P - terms[0]
+        slots = np.zeros(keys.max() + 1, np.intp)
+        slots[keys] = 1
+        used = np.flatnonzero(slots != 0)
+        slots[used] = np.arange(len(used))
+        wanted, last = (column, (used + first).tobytes()), self._last
+        if last[0] != wanted:
+            cells = [self._cells.get(key) or self._build(key) for key in (used + first).tolist()]
+            last = self._last = wanted, np.array([c.main if column is None else c.columns[column] for c in cells])
+        rows = slots.take(keys, mode="clip")
+        y = P - last[1][:, 0].take(rows, mode="clip")
         missed = np.flatnonzero(y < 0)
         y[missed] = 0.0
-        return terms, T - floor_T, y, missed
+        return last[1], rows, T - floor_T, y, missed
 
     def many_properties(self, T: Values, P: Values) -> Values:
-        terms, x, y, missed = self._gather(None, T, P)
-        return _patched(_main_values(terms, x, y), missed, self._source.many_properties(T[missed], P[missed]))
+        terms, rows, x, y, missed = self._locate(None, T, P)
+        # The four properties side by side, so that each lookup fetches four terms at once.
+        blocks = np.ascontiguousarray(terms[:, 1:].reshape(-1, 4, 6).transpose(2, 0, 1))
+        x, y, term = x.repeat(4).reshape(-1, 4), y.repeat(4).reshape(-1, 4), np.empty((len(rows), 4))
+        level, tilt = blocks[3].take(rows, 0, mode="clip"), blocks[5].take(rows, 0, mode="clip")
+        for total, n in ((level, 2), (level, 1), (level, 0), (tilt, 4)):
+            total *= x
+            total += blocks[n].take(rows, 0, term, "clip")
+        tilt *= y
+        level += tilt
+        return _patched(level.T.copy(), missed, self._source.many_properties(T[missed], P[missed]))
 
     def many_with_slope(self, column: int, T: Values, P: Values) -> Values:
-        terms, x, y, missed = self._gather(column, T, P)
+        terms, rows, x, y, missed = self._locate(column, T, P)
         exact = self._source.many_with_slope(column, T[missed], P[missed])
-        return _patched(_value_and_slope(terms, x, y), missed, exact)
+        return _patched(_value_and_slope(terms.T.take(rows, 1, mode="clip"), x, y), missed, exact)
 
 
 def _patched(columns: Any, missed: Values, exact: Values) -> Any:
