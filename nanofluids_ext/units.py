@@ -102,7 +102,7 @@ def parse_quantity(text: str, unit: str, name: str = "The value") -> float:
     found = None
     if len(text) <= MAX_QUANTITY_LENGTH:
         found = re.fullmatch(rf"\s*({NUMBER})\s*(.*?)\s*", text.replace("−", "-"))
-    if not found or re.match(r"[,.0-9]", found[2]):
+    if not found or re.match(r"(?!1/)[,.0-9]", found[2]):
         raise NanofluidError(f"{name} {text[:40]!r} is not a number (decimal point) and a unit, as {example}.")
     if not found[2]:
         raise NanofluidError(f"{name} {text!r} needs a unit, as in {example}.")
@@ -119,7 +119,7 @@ def converter(typed: str, unit: str) -> tuple[float, float] | None:
     if expression is None:
         return None
     try:
-        zero, big = (_pint().Quantity(x, expression).m_as(unit) for x in (0.0, 1e6))
+        zero, big = (_pint().Quantity(x, expression).m_as("K" if unit == "delta_degC" else unit) for x in (0.0, 1e6))
     except Exception:  # pint's parser raises many kinds
         return None
     scale = (big - zero) / 1e6

@@ -58,7 +58,7 @@ class Swap(Target):
 
 
 def location() -> str:
-    frame = caller((*LIBRARIES, "fluids", "numpy", "scipy", "pint"))
+    frame = caller((*LIBRARIES, "functools", "fluids", "numpy", "scipy", "pint"))
     return f"{frame.f_code.co_filename}, line {frame.f_lineno}"
 
 

@@ -152,6 +152,9 @@ class _Exchange:
         self.drive = abs(self.streams[1].T_in - self.streams[0].T_in)
         if self.drive < 1e-6:
             raise NanofluidError("Both streams enter at one temperature, so no heat flows: change an inlet.")
+        least, most = sorted(stream.mass_flow(stream.bulk(stream.T_in)) for stream in self.streams)
+        if least < 1e-8 * most:
+            raise NanofluidError("One flow is vanishingly small beside the other: check their units.")
         self.sign = math.copysign(1.0, self.streams[1].T_in - self.streams[0].T_in)
         self.signs = (self.sign, -self.sign)
         self.perimeters = [math.pi * (pipe.D if name == "tube" else pipe.D_outer) for name in order]
@@ -217,6 +220,8 @@ class _Exchange:
         return math.exp(log_L)
 
     def rating(self, duty: float, L: float) -> ExchangerRating:
+        if not duty > 0:
+            raise NanofluidError("No heat can flow: a stream enters at the edge of its liquid range, or barely flows.")
         outlets = self.outlets(duty)
         UA, films = self.films(outlets, L)
         sides = []

@@ -30,7 +30,8 @@ def one_wall(heat_flux: Any, T_wall: Any) -> tuple[float | None, float | None]:
     if (heat_flux is None) == (T_wall is None):
         raise NanofluidError("Give exactly one of heat_flux (W/m2, negative to cool) and T_wall (K).")
     if T_wall is None:
-        return number(heat_flux, "W/m^2", "heat_flux"), None
+        flux = number(heat_flux, "W/m^2", "heat_flux")
+        return math.copysign(positive(abs(flux), "", "heat_flux", or_zero=True), flux), None
     return None, positive(T_wall, "K", "T_wall")
 
 

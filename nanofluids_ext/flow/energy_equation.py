@@ -131,6 +131,8 @@ def solve(problem: Problem, nx: int, nr: int) -> Solution:
     theta = _iterate(problem, grid)
     enthalpy = problem.material(theta)[0] * theta
     theta, enthalpy = (np.vstack([a, a[-1] + grid.lean[-1] * (a[-1] - a[-2])]) for a in (theta, enthalpy))
+    for _ in range(12):  # the outlet's temperatures are those of the enthalpy that leaves
+        theta[-1] = enthalpy[-1] / problem.material(theta[-1])[0]
     mixed, theta_bulk = enthalpy @ grid.flows / problem.mass_flow, theta[:, 0]
     theta_wall = theta[:, -1] if problem.heat_flux is not None else np.zeros(nx + 1)
     for _ in range(12):

@@ -167,6 +167,8 @@ class _Case:
         Re = 4 * mass_flow / (math.pi * D * mu)
         if Re > LAMINAR_END * (1 + 1e-9):
             raise NanofluidError(f"Re {Re:.0f} is past laminar flow (2300) and may be turbulent: use Tube.rate.")
+        if self.dispersion_length * Re * mu * Cp / (k * D) > 1e5:
+            raise NanofluidError("This dispersion would raise the conductivity 100,000-fold: give a smaller C, in 1/m.")
         T_zero, T_far = self.T_wall or stream.T_in, self._far_temperature(mass_flow)
         if not self.heat_flux and T_zero == stream.T_in:
             raise NanofluidError("No heat flows, so h is undefined: change T_wall or heat_flux.")

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy.integrate import quad
 from scipy.interpolate import PchipInterpolator
 
 from ..correlations.materials import LiquidCard
@@ -132,7 +133,6 @@ class Thermo(_Curves):
 
     def _integrals(self, T0: float, T: float) -> tuple[float, float]:
         curve, per_kg = self._chemical.HeatCapacityLiquid, 1000 / self._chemical.MW
-        return (
-            curve.T_dependent_property_integral(T0, T) * per_kg,
-            curve.T_dependent_property_integral_over_T(T0, T) * per_kg,
-        )
+        # thermo's own integral of Cp / T loses six digits to cancellation for some fits, ethylene glycol's included.
+        entropy = quad(lambda t: curve(t) / t, T0, T, epsabs=0, epsrel=1e-11, full_output=True)[0]
+        return curve.T_dependent_property_integral(T0, T) * per_kg, entropy * per_kg

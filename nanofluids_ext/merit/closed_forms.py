@@ -80,13 +80,12 @@ def prasher(M: Values, K: Values) -> Values:
     return to_si(np.where(K > 1, (M - 1) / np.where(K > 1, K - 1, 1), np.inf), "", "prasher")
 
 
-def pec_at_equal_Re(R: Values, C: Values, M: Values, K: Values, NTU: Values, regime: str) -> Values:
+def pec_at_equal_Re(R: Values, C: Values, M: Values, K: Values, NTU: Values) -> Values:
     """The ratio of duty over pumping power at a set wall temperature, with Sieder-Tate or Colburn.
 
-    NTU is the reference liquid's: h pi D L / (m cp).
+    NTU is the reference liquid's, h pi D L / (m cp). Both correlations go as Pr^(1/3), so one form serves both.
     """
     R, C, M, K, NTU = _ratios(R=R, C=C, M=M, K=K, NTU=NTU)
-    _is_turbulent(regime)  # both correlations go as Pr^(1/3), so the regime enters through NTU alone
     return R**2 * C / M**2 * np.expm1(-NTU * (K / (M * C)) ** (2 / 3)) / np.expm1(-NTU)
 
 

@@ -53,6 +53,7 @@ class Comparison(Mapping[str, Merit]):
         self._bases = [name for name in BASES if name in chosen]
         self._merits: dict[str, Merit] = {}
         self._spreads: dict[str, dict[str, dict[str, Spread]]] = {}
+        self._warned: set[str] = set()
         self._warn(self.reference, trial.reference)
         if self["pumping_power"].reason:
             trial.rate(fluid, mass_flow=trial.reference.mass_flow)  # raises if the fluid cannot be rated at all
@@ -60,10 +61,11 @@ class Comparison(Mapping[str, Merit]):
             for basis in self:
                 self._spreads_on(basis)
 
-    @staticmethod
-    def _warn(fluid: Fluid, result: Any) -> None:
+    def _warn(self, fluid: Fluid, result: Any) -> None:
         for message in result.warnings if result else ():
-            fluid.warn(message)
+            if message not in self._warned:
+                self._warned.add(message)
+                fluid.warn(message)
 
     def __getitem__(self, basis: str) -> Merit:
         if basis not in self._merits:

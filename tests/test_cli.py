@@ -1,0 +1,120 @@
+import io
+import json
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from pytest import approx
+
+from nanofluids_ext import Nanofluid
+from nanofluids_ext.units import parse_quantity
+
+NF = "'Al2O3[3vol%,40nm]/water'"
+TUBE = "--diameter 10mm --length 2m --inlet 25C --wall 60C --flow 6L/min"
+PIPE = "-D 16mm --shell-diameter 30mm --wall-thickness 1mm --wall-conductivity 390W/mK --inlet 20C --flow 12L/min"
+PIPE += " --other-inlet 70C --other-flow 0.3kg/s --fouling-tube 1e-4m2K/W"
+DEMO = 'compare "Al2O3[5vol%,40nm]/water;k=buongiorno;mu=batchelor" --diameter 1.09mm --length 306mm --inlet 25degC'
+DEMO += " --heat-flux 6.5kW/m^2 --re 1500"
+COMMANDS = [
+    f"props {NF}",
+    f"props {NF} --from 10degC --to 90degC",
+    "models",
+    DEMO,
+    f"compare {NF} {PIPE} -L 2m --side annulus",
+    f"size {NF} {PIPE} --duty 8kW",
+    f"optimum {NF} {TUBE}",
+    f"breakeven {NF} {TUBE}",
+    f"sweep {NF} {TUBE} --vary loading=1vol%:3vol%:3 --vary particle=CuO,Cu",
+    f"laminar {NF} -D 5mm -L 1m --inlet 20C --wall 65C --pe 2500 --dispersion 5e5/m",
+]
+
+
+@pytest.mark.parametrize("line", COMMANDS)
+def test_every_command_in_every_format(cli, line):
+    text = cli(line)
+    assert text.code == 0 and not text.err and 0 < max(map(len, text.out.splitlines())) <= 100
+    assert json.loads(cli(line + " --json").out, parse_constant=pytest.fail)
+    assert len(pd.read_csv(io.StringIO(cli(line + " --csv").out)))
+
+
+@pytest.mark.parametrize("line", [line for line in COMMANDS if not line.startswith(("models", "size"))])
+def test_plots_are_written(cli, line):
+    assert cli(line + " --plot out.png").code == 0 and Path("out.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_demo(cli):
+    bases = json.loads(cli(DEMO + " --json").out)["bases"]
+    assert 1.13 < bases["volume_flow"]["fom_h"] < 1.18 and bases["pumping_power"]["fom_Q"] == approx(1)
+    low, high = bases["pumping_power"]["intervals"]["fom_h"]
+    assert low < bases["pumping_power"]["fom_h"] < high
+
+
+def test_a_property_table_is_in_si_and_ends_where_asked(cli):
+    table = pd.read_csv(io.StringIO(cli(f"props {NF} --from 10degC --to 22degC --csv").out))
+    assert table["T (K)"].tolist() == [283.15, 288.15, 293.15, 295.15]
+    assert table["mu (Pa s)"].tolist() == approx(Nanofluid.parse(NF.strip("'")).at(table["T (K)"]).mu)
+
+
+def test_models_are_filtered_by_fluid(cli):
+    cards = json.loads(cli("models Al2O3/PAO --json").out)["cards"]
+    assert [card["name"] for card in cards if card["default"]] == ["pao", "pao"]
+    assert "nguyen" not in [card["name"] for card in cards]
+
+
+def test_a_users_function_as_the_device(cli, root):
+    result = cli(
+        f"optimum {NF} --device '{root / 'examples' / 'own_equipment.py'}:cold_plate' --flow 1L/min --inlet 25C"
+    )
+    assert "The best loading is" in result.out
+
+
+def test_text_in_a_csv_stays_text(cli):
+    table = pd.read_csv(io.StringIO(cli(f"sweep {NF} {TUBE} --vary 'particle=CuO,=1+1' --csv").out))
+    assert table["particle"].tolist() == ["CuO", "'=1+1"] and "Unknown particle" in table["reason"][1]
+
+
+@pytest.mark.parametrize(
+    ("text", "unit", "value"),
+    [
+        *((text, "K", 298.15) for text in ("25C", "25°C", "25 degC", "77F", "77 °F", "298.15K", "25℃")),
+        ("2L/min", "m^3/s", 2 / 6e4),
+        ("0.5 m3/h", "m^3/s", 0.5 / 3600),
+        ("3bar", "Pa", 3e5),
+        ("1.09 mm", "m", 1.09e-3),
+        ("-6.5 kW/m²", "W/m^2", -6500),
+        ("9F", "delta_degC", 5),
+        ("2e6 1/m", "1/m", 2e6),
+    ],
+)
+def test_units_as_people_type_them(text, unit, value):
+    assert parse_quantity(text, unit) == approx(value)
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        (f"props {NF} -T 25", "needs a unit"),
+        (f"props {NF} -T 3bar", "not a unit of K"),
+        (f"props {NF} -T 25,5C", "decimal point"),
+        (f"props {NF} -P 2barg", "not a unit of Pa"),
+        (f"props {NF} --from 10C", "--to"),
+        (f"props {NF} --from 10C --to 120C", "boils"),
+        (f"props {NF} --json --csv", "not both"),
+        (f"props {NF} --registry none.toml", "Cannot read"),
+        (f"props {NF} --plot out.doc", ".png"),
+        ("props 'Al2O3[3]/water'", "vol% or wt%"),
+        ("prop water", "No such command"),
+        (f"compare {NF} --diameter 10mm", "--length, --inlet"),
+        (f"compare {NF} {TUBE} --re 5", "exactly one"),
+        (f"compare {NF} {TUBE} --nusselt gnielinsky", "Gnielinski"),
+        (f"size {NF} {PIPE} --duty 80kW", "largest possible duty"),
+        (f"breakeven {NF} {TUBE} --k-ratio 10", "written 1.1"),
+        (f"sweep {NF} {TUBE} --vary loading=1,2", "vol% or wt%"),
+        (f"optimum water {TUBE}", "no particles"),
+        ("fit none.csv", "Cannot read"),
+        ("run none.py", "Cannot read"),
+    ],
+)
+def test_a_mistake_is_one_line(cli, line, words):
+    result = cli(line)
+    assert result.code and not result.out and result.err.count("\n") == 1 and words in result.err

@@ -1,0 +1,118 @@
+import dataclasses
+
+import pytest
+from pytest import approx
+
+from nanofluids_ext import Nanofluid, NanofluidError, Tube, registry
+
+# Format 1 is released: this file must load in every later version.
+CARD = """format = 1
+[[card]]
+name = "mine"
+property = "k"
+form = "polynomial"
+coefficients = { a = [4.0], b = [0.02], T0 = 300.0 }
+particles = ["alumina"]
+liquids = ["water"]
+range = { phi = [0, 0.05], T = [290, 340] }
+check = { value = 1.08 }
+uncertainty = { covariance = [0.01, 0, 0, 1e-6], scatter = 0.005, t90 = 1.8 }
+[[particle]]
+name = "soot"
+rho = 1800
+Cp = 700
+k = 5
+[[liquid]]
+name = "brine 7"
+form = "table"
+T = [280, 320]
+rho = [1100, 1080]
+Cp = [3500, 3560]
+mu = [0.004, 0.001]
+k = [0.5, 0.54]
+"""
+
+
+def ratio(name, key, T=300.0):
+    fluid = Nanofluid.parse(name)
+    return getattr(fluid.at(T), key) / getattr(fluid.base.at(T), key)
+
+
+@pytest.mark.parametrize("card", registry.cards(), ids=lambda card: f"{card.property}-{card.name}")
+def test_every_card_conforms(card):
+    registry.check(card)
+    assert card.source and card.status
+
+
+def test_catalogue_size():
+    assert len(registry.cards("k")) >= 14 and len(registry.cards("mu")) >= 12 and len(registry.particles()) >= 18
+
+
+@pytest.mark.parametrize(
+    ("name", "key", "expected"),
+    [
+        ("Al2O3[5vol%]/water;k=buongiorno", "k", 1 + 4.5503 * 0.05),
+        ("Al2O3[1.3vol%]/PAO", "k", 1 + 7.6661 * 0.013),
+        ("Al2O3[1.3vol%]/PAO", "mu", 1 + 13.67 * 0.013 + 185.42 * 0.013**2),
+        ("Al2O3[2vol%]/water;mu=einstein", "mu", 1.05),
+        ("Al2O3[5vol%]/water;mu=batchelor", "mu", 1.1405),
+        ("Al2O3[4vol%]/water;mu=nguyen", "mu", 1.34),
+        ("Al2O3[2vol%]/water;k=maxwell", "k", (40 + 1.219 + 0.04 * 39.3905) / (40 + 1.219 - 0.02 * 39.3905)),
+    ],
+)
+def test_published_formulas(name, key, expected):
+    assert ratio(name, key) == approx(expected, rel=1e-6)
+
+
+def test_alumina_heat_capacity_follows_incroperas_table():
+    curve = registry.particle("Al2O3").heat_capacity()
+    assert (curve(300.0), curve(400.0)) == approx((765, 940), rel=0.02)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_card_file_loads(tmp_path, encoding):
+    (tmp_path / "mine.toml").write_text(CARD, encoding, newline="\r\n")
+    registry.load(tmp_path / "mine.toml")
+    registry.check(registry.get("k", "mine"))
+    assert ratio("Al2O3[2vol%]/water;k=mine", "k", 320.0) == approx(1 + 0.08 + 0.02 * 0.02 * 20)
+    assert Nanofluid.parse("soot[1vol%]/brine 7").base.at(300.0).mu == approx(0.002)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("format = 1", "", "format version"),
+        ("format = 1", "format = 2", "newer release"),
+        ('"mine"', '"maxwell"', "taken"),
+        ("[4.0]", '["__import__(1)"]', "finite number"),
+        ("[0, 0.05]", "[0, 5]", "a fraction"),
+        ("coefficients", "coeficients", "'coefficients'"),
+        ("k = 5", "k = nan", "finite"),
+        ("k = 5", "#" * 1_000_000, "limit of 1 MB"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_a_bad_card_file_adds_nothing(tmp_path, old, new, message):
+    (tmp_path / "bad.toml").write_text(CARD.replace(old, new))
+    with pytest.raises(NanofluidError, match=message):
+        registry.load(tmp_path / "bad.toml")
+    assert "mine" not in [card.name for card in registry.cards()]
+
+
+def test_a_function_as_a_card():
+    registry.register(lambda phi, T: 1 + phi * T / 100, "k", "warm", check={"value": 1.06})
+    registry.check(registry.get("k", "warm"))
+    assert ratio("Cu[1vol%]/water;k=warm", "k", 320.0) == approx(1.032)
+    registry.register(lambda Re, Pr: 0.02 * Re**0.8, "nusselt", "plain")
+    assert Tube(0.01, 1, nusselt="plain").rate("water", 300, heat_flux=1, Re=1e5).Nu == approx(200)
+
+
+def test_the_check_finds_faults():
+    with pytest.raises(NanofluidError, match="check value"):
+        registry.check(dataclasses.replace(registry.get("k", "maxwell"), check={"value": 1.2}))
+    with pytest.raises(NanofluidError, match="no loading"):
+        registry.check(registry.register(lambda phi: 1.1, "mu", "offset", check={"value": 1.1}))
+    with pytest.raises(NanofluidError, match="negative"):
+        registry.check(
+            registry.register(lambda phi: 1 - 20 * phi, "mu", "falls", check={"value": 0.6}, range={"phi": [0, 0.1]})
+        )

@@ -1,0 +1,109 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import CoolProp
+import pytest
+import thermo
+from CoolProp.CoolProp import PropsSI as early
+from pytest import approx
+from thermo.chemical import Chemical
+
+from nanofluids_ext import Nanofluid, NanofluidError, swap
+
+NAME = "Al2O3[3vol%,40nm]/water"
+RHO = Nanofluid.parse(NAME).at(300).rho
+WAYS = [
+    "from CoolProp.CoolProp import PropsSI as P; x = P('D', 'T', 300, 'P', 101325, {0!r})",
+    "import CoolProp.CoolProp as CP; x = CP.PropsSI('D', 'T', 300, 'P', 101325, {0!r})",
+    "import CoolProp; s = CoolProp.AbstractState('HEOS', {0!r}); s.update(CoolProp.PT_INPUTS, 101325, 300); x = s.rhomass()",
+    "from thermo import *; x = Chemical({0!r}, T=300).rho",
+    "import thermo.chemical; x = thermo.chemical.Chemical(ID={0!r}, T=300).rho",
+    "from thermo.stream import Stream; x = Stream({0!r}, T=300, P=101325, m=1).rho",
+    "from thermo.units import Chemical, u; x = Chemical({0!r}, T=300 * u.K).rho.magnitude",
+]
+
+
+@pytest.mark.parametrize("way", WAYS)
+@pytest.mark.parametrize(("name", "options"), [(NAME, ""), ("water", f"--swap 'water={NAME}'")])
+def test_run_covers_every_way_of_importing(cli, way, name, options):
+    Path("script.py").write_text(way.format(name) + "\nprint(x)")
+    assert float(cli(f"run script.py {options}").out) == approx(RHO)
+
+
+def test_swap_covers_every_spelling_and_earlier_imports_and_is_undone():
+    real, water = CoolProp.CoolProp.PropsSI, early("D", "T", 300, "P", 101325, "Water")
+    with swap("water", NAME):
+        for name in ("Water", "WATER", "H2O", "R718", "HEOS::Water", "IF97::Water", "INCOMP::Water", "7732-18-5"):
+            assert early("D", "T", 300, "P", 101325, name) == approx(RHO)
+        assert Chemical("oxidane", T=300).rho == approx(RHO)
+        assert early("D", "T", 300, "P", 1e5, "Air") == real("D", "T", 300, "P", 1e5, "Air")
+        assert thermo.Mixture(["water", "ethanol"], ws=[0.9, 0.1], T=300).rho < 1000
+        assert Nanofluid("Cu", "thermo::water", phi=0).at(300).rho == approx(water, rel=1e-4)
+    assert early is real is CoolProp.CoolProp.PropsSI and Chemical("water", T=300).rho == approx(water, rel=1e-4)
+
+
+def test_swaps_nest_and_are_undone_after_an_error():
+    with swap("water", NAME):
+        with pytest.raises(ZeroDivisionError), swap("water", "MEG-50%"):
+            early("D", "T", 300, "P", 1e5, "Water") / 0
+        assert early("D", "T", 300, "P", 101325, "Water") == approx(RHO)
+    assert early("D", "T", 300, "P", 101325, "Water") < 1000
+
+
+def test_a_swap_says_when_steam_was_passed_over_or_nothing_was_swapped():
+    with (
+        pytest.warns(UserWarning, match="passed over"),
+        swap("water", NAME),
+        pytest.raises(NanofluidError, match="test_swap.py, line"),
+    ):
+        early("H", "P", 1e5, "Q", 1, "Water")
+    with pytest.warns(UserWarning, match="Nothing was swapped"), swap("water", NAME):
+        early("D", "T", 300, "P", 1e5, "Air")
+
+
+@pytest.mark.parametrize(
+    "steam",
+    ["PropsSI('H', 'P', 1e5, 'Q', 1, 'Water')", "PropsSI('H', 'T', 450, 'P', 1e5, 'water')", "Chemical('water').Hvap"],
+)
+@pytest.mark.parametrize("caught", ["ValueError", "Exception", ""])
+def test_steam_stops_the_script_even_if_it_catches_errors(cli, steam, caught):
+    lines = [
+        "from CoolProp.CoolProp import PropsSI; from thermo import Chemical",
+        "try:",
+        f"    {steam}",
+        f"except {caught}:",
+        "    pass",
+    ]
+    Path("boiler.py").write_text("\n".join(lines))
+    result = cli(f"run boiler.py --swap 'water={NAME}'")
+    assert result.code and "boiler.py, line 3" in result.err and "Drop the swap" in result.err
+
+
+def test_arguments_and_exit_codes_pass_through(cli):
+    Path("script.py").write_text("import sys\nprint(__name__, sys.argv)\nsys.exit(3)")
+    with pytest.raises(SystemExit, match="3"):
+        cli("run script.py --size 4 -- --help")
+    assert "__main__ ['script.py', '--size', '4', '--help']" in cli("--version").out
+
+
+def test_compare_reports_changes_even_from_a_helper_module(cli):
+    Path("helper.py").write_text(
+        "from CoolProp.CoolProp import PropsSI\nrho = PropsSI('D', 'T', 300, 'P', 101325, 'Water')"
+    )
+    Path("script.py").write_text("from helper import rho\nfixed = 2.0\nmass = fixed * rho")
+    result = cli(f"run script.py --swap 'water={NAME}' --compare")
+    assert f"mass 1993.11 {2 * RHO:.6g}" in result.words and "fixed" not in result.out and "Mouromtseff" in result.out
+    assert "Nothing was swapped" in cli(f"run script.py --swap 'ethanol={NAME}' --compare").out
+
+
+def test_an_unedited_tespy_script_exits_without_leak_reports(root, tmp_path):
+    script = tmp_path / "loop.py"
+    script.write_text(
+        f"import runpy\nplant = runpy.run_path({str(root / 'examples' / 'tespy_plant.py')!r})['plant']\n"
+        f"for name in ('water', {NAME!r}, 'Al2O3[3vol%,40nm]/HEOS::Water'):\n"
+        "    network = plant(name); network.solve('design'); print(round(network.get_conn('hot').m.val, 6))"
+    )
+    command = [sys.executable, "-m", "nanofluids_ext", "run", str(script), "--swap", f"water={NAME}"]
+    result = subprocess.run(command, capture_output=True, text=True)
+    assert len(result.stdout.split()) == 3 and len(set(result.stdout.split())) == 1 and "leaked" not in result.stderr

@@ -1,0 +1,106 @@
+import runpy
+from pathlib import Path
+
+import pytest
+from pytest import approx
+from tespy.components import MovingBoundaryHeatExchanger, Sink, Source
+from tespy.connections import Connection
+from tespy.networks import Network
+
+from nanofluids_ext import Nanofluid, NanofluidError, swap
+from nanofluids_ext.compat.tespy import NanofluidWrapper
+
+plant = runpy.run_path(str(Path(__file__).parent.parent / "examples" / "tespy_plant.py"))["plant"]
+NAME = "Al2O3[3vol%,40nm]/water"
+
+
+def solved(network, mode="design", **options):
+    network.solve(mode, **options)
+    network.assert_convergence()
+    hot, pump, pipe = network.get_conn("hot"), network.get_comp("pump"), network.get_comp("pipe")
+    return (
+        hot.m.val,
+        hot.T.val,
+        pump.P.val,
+        pipe.dp.val_SI,
+        network.get_comp("cooler").Q.val,
+        network.get_conn("air in").m.val,
+    )
+
+
+def design_and_offdesign(name, engine, folder):
+    network = plant(name, engine)
+    network.get_comp("cooler").set_attr(design=["pr1"], offdesign=["UA_char", "zeta1_d4"])
+    network.get_conn("suction").set_attr(design=["T"])
+    network.get_conn("hot").set_attr(design=["T"], offdesign=["m"])
+    design = solved(network)
+    network.save(str(folder / "design.json"))
+    network.get_comp("load").set_attr(Q=35e3)
+    return *design, *solved(network, "offdesign", design_path=str(folder / "design.json"))
+
+
+def test_no_particles_matches_coolprop_water(tmp_path):
+    ours = design_and_offdesign("Al2O3[0vol%]/water", NanofluidWrapper, tmp_path)
+    assert ours == approx(design_and_offdesign("water", None, tmp_path), rel=1e-5)
+
+
+def test_the_loop_balances_on_the_nanofluids_enthalpy(tmp_path):
+    m, _, pump, _, cooler, *offdesign = design_and_offdesign(NAME, NanofluidWrapper, tmp_path)
+    assert m * Nanofluid.parse(NAME).at(320.65).Cp * 15 == approx(50e3, rel=1e-3)
+    assert -cooler == approx(50e3 + pump) and -offdesign[5] == approx(35e3 + offdesign[3])
+
+
+@pytest.mark.parametrize("base", ["water", "INCOMP::MEG-30%", "INCOMP::Water", "IF97::Water", "PAO", "ethylene glycol"])
+def test_export_and_reload(tmp_path, base):
+    network = plant(str(Nanofluid("Al2O3", base, phi=0.01)), NanofluidWrapper)
+    first = solved(network)
+    network.export(str(tmp_path / "network.json"))
+    assert solved(Network.from_json(str(tmp_path / "network.json"))) == approx(first, rel=1e-6)
+
+
+def test_a_name_that_tespy_splits():
+    network = plant("Al2O3[1vol%]/INCOMP::MEG-30%")
+    network.get_conn("suction").set_attr(fluid_engines={"MEG-30%": NanofluidWrapper})
+    assert solved(network) == approx(solved(plant("Al2O3[1vol%]/MEG-30%", NanofluidWrapper)))
+
+
+@pytest.mark.parametrize("start", [{"h0": 3e6, "p0": 2e3}, {"h0": -5e5}])
+def test_it_converges_from_outside_the_liquid_range(start):
+    network = plant(NAME, NanofluidWrapper)
+    for label in ("discharge", "cooler in"):
+        network.get_conn(label).set_attr(**start)
+    assert solved(network) == approx(solved(plant(NAME, NanofluidWrapper)), rel=1e-6)
+
+
+def test_a_solution_that_boils_is_an_error():
+    network = plant(NAME, NanofluidWrapper)
+    network.get_conn("hot").set_attr(T=420)
+    with pytest.raises(NanofluidError, match="not liquid.*boils"):
+        network.solve("design")
+
+
+def test_a_swap_reaches_a_solved_network_and_is_undone():
+    network = plant("water")
+    plain = solved(network)
+    with swap("water", NAME):
+        assert solved(network) == approx(solved(plant(NAME, NanofluidWrapper)), rel=1e-6)
+    assert solved(network) == approx(plain, rel=1e-6)
+
+
+def test_against_condensing_steam_that_stays_coolprops():
+    exchanger = MovingBoundaryHeatExchanger("condenser")
+    steam, condensate = (
+        Connection(Source("a"), "out1", exchanger, "in1"),
+        Connection(exchanger, "out1", Sink("b"), "in1"),
+    )
+    cold, warm = Connection(Source("c"), "out1", exchanger, "in2"), Connection(exchanger, "out2", Sink("d"), "in1")
+    network = Network(iterinfo=False)
+    network.add_conns(steam, condensate, cold, warm)
+    steam.set_attr(fluid={"water": 1}, p=1e5, x=1, m=0.1)
+    condensate.set_attr(x=0)
+    cold.set_attr(fluid={NAME: 1}, fluid_engines={NAME: NanofluidWrapper}, p=2e5, T=300)
+    warm.set_attr(T=330)
+    exchanger.set_attr(pr1=1, pr2=1)
+    network.solve("design")
+    nf = Nanofluid.parse(NAME)
+    assert cold.m.val * (nf.at(330, 2e5).H - nf.at(300, 2e5).H) == approx(0.1 * 2257.4e3, rel=1e-4)

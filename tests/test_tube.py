@@ -1,0 +1,114 @@
+import math
+
+import fluids
+import ht
+import numpy as np
+import pytest
+from pytest import approx
+
+from nanofluids_ext import Nanofluid, NanofluidError, RangeWarning, Tube
+
+NF = Nanofluid("Al2O3", "water", phi=0.03, d_p=40e-9)
+TUBE = Tube(0.01, 1.0)
+SLIGHT = {"T_in": 300.0, "heat_flux": 1e-3}
+
+
+@pytest.mark.parametrize(("length", "fRe"), [(0.001, 439.26), (0.01, 154.07), (0.1, 75.82), (1, 65.24)])
+def test_shah_entry_friction(length, fRe):
+    assert Tube(0.01, length * 0.01 * 1000).rate("water", Re=1000, **SLIGHT).fd * 1000 == approx(fRe, rel=2e-4)
+
+
+def test_developed_limits():
+    long = Tube(0.001, 100.0)
+    assert long.rate("water", Re=10, **SLIGHT).Nu == approx(48 / 11, rel=2e-3)
+    assert long.rate("water", 300, T_wall=300.01, Re=10).Nu == approx(3.657, rel=2e-3)
+
+
+def test_rough_turbulent_flow_with_wall_corrections():
+    r = Tube(0.02, 2.0, roughness=5e-5).rate(NF, 300, T_wall=340, Re=5e4)
+    wall, fd = NF.at(340), fluids.Colebrook(5e4, 2.5e-3)
+    assert r.fd == approx(fd * (wall.mu / r.mu) ** 0.25)
+    assert r.Nu == approx(ht.turbulent_Gnielinski(5e4, r.Pr, fd) * (1 + 0.01 ** (2 / 3)) * (r.Pr / wall.Pr) ** 0.11)
+
+
+@pytest.mark.parametrize(("T_in", "T_wall", "power"), [(295, 330, 0.58), (330, 295, 0.5)])
+def test_laminar_wall_correction(T_in, T_wall, power):
+    r, plain = (Tube(0.01, 1, wall_correction=flag).rate(NF, T_in, T_wall=T_wall, Re=1000) for flag in (True, False))
+    assert r.fd / plain.fd == approx((NF.at(T_wall).mu / r.mu) ** power)
+
+
+@pytest.mark.parametrize("wall", [{"heat_flux": 1e4}, {"heat_flux": -1e4}, {"T_wall": 350}, {"T_wall": 290}])
+@pytest.mark.parametrize("Re", [1200, 3000, 3e4])
+def test_energy_balance_closes_at_the_mean_temperature(wall, Re):
+    r = TUBE.rate(NF, 320.0, Re=Re, **wall)
+    mean = NF.at((320 + r.T_out) / 2)
+    assert r.duty == approx(r.mass_flow * (NF.at(r.T_out).H - NF.at(320.0).H), rel=1e-7)
+    assert (r.Re, r.Pr) == approx((4 * r.mass_flow / (math.pi * 0.01 * mean.mu), mean.Pr)) and r.Re == approx(Re)
+    if "T_wall" in wall:
+        NTU = r.h * math.pi * 0.01 / (r.mass_flow * mean.Cp)
+        assert r.T_out == approx(wall["T_wall"] - (wall["T_wall"] - 320) * math.exp(-NTU))
+    else:
+        assert r.duty == approx(wall["heat_flux"] * math.pi * 0.01)
+
+
+@pytest.mark.parametrize("flow", ["mass_flow", "volume_flow", "velocity", "pumping_power"])
+def test_every_way_of_giving_the_flow_agrees(flow):
+    r = TUBE.rate(NF, 300, T_wall=330, Re=8000)
+    assert TUBE.rate(NF, 300, T_wall=330, **{flow: getattr(r, flow)}).Re == approx(8000)
+
+
+@pytest.mark.parametrize("wall", [{"heat_flux": 1.0}, {"T_wall": 310}])
+@pytest.mark.parametrize("roughness", [0, 1e-4])
+def test_defaults_have_no_step(wall, roughness):
+    tube, Re = Tube(0.01, 1.0, roughness), np.geomspace(1, 1e6, 2000)
+    logs = np.log([[r.Nu, r.fd] for one in Re for r in [tube.rate("water", 300, Re=one, **wall)]])
+    assert abs(np.diff(logs, axis=0)).max() < 0.03
+
+
+@pytest.mark.parametrize(
+    ("name", "Re", "expected"),
+    [
+        ("Hausen laminar thermal entry", 1000, lambda r: ht.laminar_entry_thermal_Hausen(r.Re, r.Pr, 1.0, 0.01)),
+        ("laminar_entry_Baehr_Stephan", 1000, lambda r: ht.laminar_entry_Baehr_Stephan(r.Re, r.Pr, 1.0, 0.01)),
+        ("Dittus-Boelter", 2e4, lambda r: ht.turbulent_Dittus_Boelter(r.Re, r.Pr)),
+        ("Sieder-Tate", 2e4, lambda r: ht.turbulent_Sieder_Tate(r.Re, r.Pr, r.mu, NF.at(330).mu)),
+        ("Gnielinski", 2e4, lambda r: ht.turbulent_Gnielinski(r.Re, r.Pr, r.fd)),
+        (lambda Re, Pr, phi: Re**0.5 * (1 + phi), 2e4, lambda r: 1.03 * r.Re**0.5),
+    ],
+)
+def test_a_named_nusselt_is_the_librarys_own(name, Re, expected):
+    r = Tube(0.01, 1.0, nusselt=name).rate(NF, 300, T_wall=330, Re=Re)
+    assert r.Nu == approx(expected(r), rel=1e-12)
+
+
+@pytest.mark.parametrize("name", list(fluids.friction.fmethods))
+def test_a_named_friction_is_the_librarys_own(name):
+    r = Tube(0.01, 1.0, 1e-5, friction=name).rate(NF, 300, T_wall=330, Re=5e4)
+    assert r.fd == approx(getattr(fluids.friction, name)(Re=r.Re, eD=1e-3), rel=1e-12)
+
+
+def test_a_card_as_nusselt_warns_outside_its_range():
+    with pytest.warns(RangeWarning, match="'pak_cho': Re"):
+        r = Tube(0.01, 1.0, nusselt="pak_cho").rate(NF, 290, heat_flux=1, Re=5000)
+    assert r.Nu == approx(0.021 * 5000**0.8 * r.Pr**0.5)
+
+
+def test_a_boiling_wall_warns():
+    with pytest.warns(RangeWarning, match="wall is above the boiling point"):
+        assert TUBE.rate("water", 300, T_wall=390, Re=2e4).T_out < 373
+
+
+@pytest.mark.parametrize(
+    ("conditions", "message"),
+    [
+        ({"heat_flux": 1e6, "Re": 500}, "would boil"),
+        ({"heat_flux": -1e5, "Re": 500}, "would freeze"),
+        ({"T_wall": 60, "Re": 500}, "60 °C"),
+        ({"T_wall": 330}, "exactly one of mass_flow"),
+        ({"T_wall": 330, "heat_flux": 1, "Re": 500}, "exactly one of heat_flux"),
+        ({"T_wall": 330, "Re": -1}, "above zero"),
+    ],
+)
+def test_refusals(conditions, message):
+    with pytest.raises(NanofluidError, match=message):
+        TUBE.rate(NF, 300, **conditions)
