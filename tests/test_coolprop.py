@@ -13,7 +13,8 @@ from nanofluids_ext import Nanofluid, NanofluidError
 from nanofluids_ext.compat.coolprop import AbstractState, PhaseSI, PropsSI
 
 EMPTY, LOADED = "Al2O3[0vol%]/water", "Al2O3[3vol%,40nm]/water"
-OUTPUTS = ["D", "DMASS", "Dmass", "C", "Cpmass", "CPMASS", "V", "viscosity", "L", "conductivity", "PRANDTL", "Prandtl", "H", "S", "U", "G", "T", "P", "Q", "Phase"]
+OUTPUTS = ["D", "DMASS", "Dmass", "C", "Cpmass", "CPMASS", "V", "viscosity", "L", "conductivity", "PRANDTL", "Prandtl"]
+OUTPUTS += ["H", "S", "U", "G", "T", "P", "Q", "Phase"]
 OUTPUTS += ["isobaric_expansion_coefficient", "d(Hmass)/d(T)|P", "d(Dmass)/d(T)|P", "Tcrit", "M"]
 INPUTS = [
     ("T", 310.3, "P", 2e5),

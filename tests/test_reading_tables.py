@@ -19,6 +19,7 @@ FORMS = {
     "extra columns": CLEAN.replace("particle,", "pH,particle,").replace("Al2O3", "7.1,Al2O3"),
     "unit row": CLEAN.replace("phi (vol%),d_p (nm),T (°C),k_ratio", "phi,d_p,T,k_ratio\n,,vol%,[nm],°C,-"),
     "other spellings": CLEAN.replace("phi (vol%),d_p (nm),T (°C),k_ratio", "Vol. fraction [%],dp_nm,Temp/°C,knf/kbf"),
+    "capitals": CLEAN.upper(),
     "units in cells": CLEAN.replace(" (vol%)", "").replace(",1.5,", ",1.5%,").replace(",3,", ",3 %,"),
     "old line ends": CLEAN.replace("\n", "\r"),
     "absolute values": CLEAN.replace("k_ratio", "TC(W/mK)").replace("1.052", str(K[0])).replace("1.125", str(K[1])),

@@ -85,9 +85,8 @@ def test_every_coolprop_incompressible():
     names, checked = [f"INCOMP::{name}" for name in CoolProp.__incompressibles_pure__], 0
     for name in CoolProp.__incompressibles_solution__:
         state = CoolProp.AbstractState("INCOMP", name)
-        names.append(
-            f"INCOMP::{name}[{(state.keyed_output(CoolProp.ifraction_min) + state.keyed_output(CoolProp.ifraction_max)) / 2:.3f}]"
-        )
+        ends = [state.keyed_output(key) for key in (CoolProp.ifraction_min, CoolProp.ifraction_max)]
+        names.append(f"INCOMP::{name}[{sum(ends) / 2:.3f}]")
     del state
     for name in names:
         source = nx.Liquid(name).source

@@ -16,7 +16,7 @@ RHO = Nanofluid.parse(NAME).at(300).rho
 WAYS = [
     "from CoolProp.CoolProp import PropsSI as P; x = P('D', 'T', 300, 'P', 101325, {0!r})",
     "import CoolProp.CoolProp as CP; x = CP.PropsSI('D', 'T', 300, 'P', 101325, {0!r})",
-    "import CoolProp; s = CoolProp.AbstractState('HEOS', {0!r}); s.update(CoolProp.PT_INPUTS, 101325, 300); x = s.rhomass()",
+    "import CoolProp as C; s = C.AbstractState('HEOS', {0!r}); s.update(C.PT_INPUTS, 101325, 300); x = s.rhomass()",
     "from thermo import *; x = Chemical({0!r}, T=300).rho",
     "import thermo.chemical; x = thermo.chemical.Chemical(ID={0!r}, T=300).rho",
     "from thermo.stream import Stream; x = Stream({0!r}, T=300, P=101325, m=1).rho",

@@ -45,7 +45,10 @@ def _show_report(out: Output, report: Any, rows: Any, warnings: list[str]) -> No
 @click.option("--figure", default="fom_h", show_default=True, metavar="NAME", help="The figure to plot.")
 @options.output(plot="Draw a figure of merit against flow on each basis.")
 def compare(fluid: str, geometry: dict[str, Any], conditions: dict[str, Any], figure: str, out: Output) -> None:
-    """Is FLUID worth its pumping power? Every figure of merit on every basis, in a tube or another device."""
+    """Say whether FLUID is worth its pumping power.
+
+    Every figure of merit on every basis, in a tube or another device.
+    """
     device, conditions = devices.make_device(geometry, conditions)
     with collect_warnings():
         result = comparison.compare(fluid, device, **conditions)
@@ -61,7 +64,7 @@ def compare(fluid: str, geometry: dict[str, Any], conditions: dict[str, Any], fi
 @options.conditions
 @options.output()
 def size(fluid: str, duty: Any, T_out: Any, geometry: dict[str, Any], conditions: dict[str, Any], out: Output) -> None:
-    """Size a double-pipe exchanger for FLUID and for its base liquid, at the same flow."""
+    """Size a double-pipe exchanger. FLUID and its base liquid get the same flow."""
     pipe, conditions = devices.make_device(geometry, conditions, sizing=True)
     if (duty is None) == (T_out is None):
         raise NanofluidError("Give exactly one of --duty and --outlet.")
@@ -87,7 +90,7 @@ def optimum(
     conditions: dict[str, Any],
     out: Output,
 ) -> None:
-    """The loading of FLUID's particles that gives the best figure of merit (by default, the heat ratio)."""
+    """Find the best loading. The figure of merit is the heat ratio unless --figure names another."""
     device, conditions = devices.make_device(geometry, conditions)
     made: Any = as_fluid(fluid)
     top = made.replace(**dict([names.amount(max_loading)])).phi if max_loading and made.phi else None
@@ -127,7 +130,10 @@ def breakeven(
     conditions: dict[str, Any],
     out: Output,
 ) -> None:
-    """The viscosity that FLUID's conductivity can pay for, and the conductivity that its viscosity needs."""
+    """Where FLUID stops paying.
+
+    The viscosity that its conductivity can pay for, and the conductivity that its viscosity needs.
+    """
     device, conditions = devices.make_device(geometry, conditions)
     question = design.Question(fluid, device, figure, basis, dict(conditions))
     own = question.own_ratios()

@@ -37,7 +37,7 @@ def laminar(
     reading: Any,
     out: Output,
 ) -> None:
-    """The two-dimensional laminar model for FLUID, beside its base liquid at the same given flow."""
+    """Solve the two-dimensional laminar model. FLUID and its base liquid get the same given flow."""
     made = as_fluid(fluid)
     reference = reference_for(made, conditions.pop("reference", None))
     if measured:

@@ -47,7 +47,7 @@ def _print_scores(scores: Any, title: str, count: int | None = None) -> None:
 def fit(
     file: str, sample: Any, liquid: bool, card_file: Any, name: Any, force: bool, reading: Any, out: Output
 ) -> None:
-    """Fit cards to the conductivities and viscosities in FILE (CSV, TSV or xlsx)."""
+    """Fit cards to your measurements. FILE (CSV, TSV or xlsx) holds conductivities, viscosities or both."""
     for path in filter(None, (card_file, out.plot_file)):
         if os.path.exists(path) and os.path.exists(file) and os.path.samefile(path, file):
             raise NanofluidError(f"{path} holds your measurements: write to another file.")
@@ -126,7 +126,7 @@ def _show_fit(result: fitting.Fit, saved: str | None, card_file: Any, out: Outpu
 @options.table
 @options.output()
 def validate(file: str, sample: Any, reading: Any, out: Output) -> None:
-    """Score every card and the default on the measurements in FILE, by study."""
+    """Score the cards on measurements. Errors are averaged by study."""
     with collect_warnings():
         result = validation.validate(file, **sample, **reading)
 
@@ -212,7 +212,7 @@ def _instruments(flow_full_scale: str = "", **given: Any) -> Instruments:
 def reduce(
     file: str, fluid: str, reference_log: Any, reference: Any, rig: Any, instruments: Any, reading: Any, out: Output
 ) -> None:
-    """Reduce the rig readings in FILE to Re, f, h and Nu, with uncertainties, beside the classical correlations."""
+    """Reduce rig readings to Re, f, h and Nu. Each has its uncertainty and the classical correlation beside it."""
     made = as_fluid(fluid)
     with collect_warnings() as notes:
         logs = [reduction.reduce(file, made, rig, instruments, **reading)]
@@ -257,8 +257,8 @@ def reduce(
 
 def _with_errors(row: Any, *names: str) -> dict[str, Any]:
     def cell(value: float, error: float | None) -> Any:
-        return value if error is None or value != value else f"{float(f'{value:.4g}'):g} ± {float(f'{error:.2g}'):g}"
+        if error is None or value != value:
+            return value
+        return f"{float(f'{value:.4g}'):g} ± {float(f'{round(error, 8):.2g}'):g}"
 
-    return {"row": row["row"]} | {
-        name.replace("_", " "): cell(row[name], row.get(f"u_{name}")) for name in names if name in row
-    }
+    return {"row": row["row"]} | {name: cell(row[name], row.get(f"u_{name}")) for name in names if name in row}

@@ -34,7 +34,7 @@ _MAX_ROWS = 100_000
 @options.pressure
 @options.output(plot="Draw the properties against temperature and loading.")
 def props(fluid: str, T: Any, start: Any, stop: Any, step: Any, P: Any, out: Output) -> None:
-    """Properties of FLUID, such as "Al2O3[3vol%,40nm]/water", at one temperature or as a table."""
+    """Print a fluid's properties. FLUID is a name such as "Al2O3[3vol%,40nm]/water"."""
     is_table = not (start is None and stop is None and step is None)
     if is_table and (start is None or stop is None or T is not None):
         raise NanofluidError("Give --temperature for one state, or both --from and --to for a table.")
@@ -86,7 +86,7 @@ def _steps(start: float, stop: float, step: float) -> Any:
 @click.option("--fluid", "named", metavar="FLUID", help="The same as the argument.")
 @options.output()
 def models(fluid: str | None, named: str | None, out: Output) -> None:
-    """The catalogue; or the cards that suit FLUID, such as Al2O3/water, with the defaults starred."""
+    """List the catalogue. With FLUID, such as Al2O3/water, the cards that suit it, defaults starred."""
     cards, defaults = catalogue.cards(), []
     if wanted := fluid or named:
         mixes = _mixes(wanted)

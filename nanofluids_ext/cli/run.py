@@ -34,8 +34,9 @@ _MAX_ELEMENTS = 8
 @click.option("--compare", is_flag=True, help="Run it without the swap too, and report what changed.")
 @options.cards
 def run(script: str, arguments: tuple[str, ...], swapped: tuple[str, ...], compare: bool) -> None:
-    """Run SCRIPT with CoolProp, thermo and TESPy understanding nanofluid names.
+    """Run an unedited script on a nanofluid.
 
+    CoolProp, thermo and TESPy then understand nanofluid names.
     Other ARGUMENTS go to the script; put -- before them if they share a name with these options.
     """
     if compare and not swapped:

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
@@ -74,6 +75,7 @@ def _span(value: Any, what: str) -> tuple[float, float]:
 
 def valid_name(name: Any, *, spaces: bool = False) -> str:
     """A name that can stand inside a fluid's name."""
+    name = unicodedata.normalize("NFKC", name) if isinstance(name, str) else name
     pattern = r"\w([\w. -]{0,62}\w)?" if spaces else r"\w[\w.-]{0,63}"
     if not isinstance(name, str) or not re.fullmatch(pattern, name) or re.fullmatch(NUMBER + "|auto", name):
         raise NanofluidError(

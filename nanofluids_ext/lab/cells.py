@@ -68,6 +68,9 @@ def _decoded(data: bytes, source: Any, encoding: str | None) -> tuple[str, list[
     except UnicodeError:
         if encoding or chosen != "utf-8-sig":
             raise NanofluidError(f"{source} is not {chosen} text: name its encoding with --encoding.") from None
+    text = data.decode("utf-8-sig", "replace")
+    if len(re.findall("[^\0-\x7f]", text)) >= 2 * text.count("\ufffd"):  # mostly valid
+        return text, ["The file has bytes that are not UTF-8, which were replaced (see --encoding)."]
     return data.decode("cp1252", "replace"), ["The file is not UTF-8 and was read as Windows-1252 (see --encoding)."]
 
 

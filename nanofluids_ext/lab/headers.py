@@ -63,7 +63,13 @@ QUANTITIES = {
     "x": Quantity("x|z|(axial)?position", "m", "mm", 1e-9, 1e4),
 }
 LOADINGS = ("phi", "w", "loading")
-_POSITION = re.compile(rf"(?:@|\bat |\bx ?= ?)\s*(?:x ?= ?)?({NUMBER} ?(?:mm|cm|m))\b")
+_USUAL_UNITS = {  # recognised in any capitals
+    **{"m": "nm um mm cm m", "Pa": "Pa kPa mbar bar", "Pa*s": "mPa.s Pa.s", "m^2/s": "mm2/s m2/s"},
+    **{"kg/m^3": "kg/m3 g/cm3 g/mL", "J/(kg*K)": "J/kgK kJ/kgK", "W/(m*K)": "W/mK mW/mK"},
+    **{"kg/s": "kg/s g/s kg/min kg/h", "m^3/s": "L/min mL/min L/s L/h m3/h m3/s"},
+    **{"W/m^2": "W/m2 kW/m2", "W/(m^2*K)": "W/m2K kW/m2K"},
+}
+_POSITION = re.compile(rf"(?:@|\bat |\bx ?= ?)\s*(?:x ?= ?)?({NUMBER} ?(?:mm|cm|m))\b", re.IGNORECASE)
 _NO_UNIT = ("-", "1", "ratio", "fraction", "frac", "dimensionless", "unitless", "none")
 _BY_VOLUME, _BY_MASS = "vol|v/v|v%|%v", "wt|weight|mass|w/w|w%|%w"
 
@@ -85,7 +91,7 @@ def recognise(text: str, wanted: Collection[str]) -> Header | None:
         return None
     text, position = re.sub(r"(?<=[0-9]),(?=[0-9])", ".", text), None
     if found := _POSITION.search(text):
-        text, position = text.replace(found[0], ""), parse_quantity(found[1], "m")
+        text, position = text.replace(found[0], ""), parse_quantity(found[1].lower(), "m")
     name, unit = _bracketed(text, wanted)
     if quantity := _named(name, wanted):
         return Header(quantity, unit, position)
@@ -136,12 +142,15 @@ def conversion(quantity: str, unit: str) -> tuple[float, float] | None:
         return 0.01, 0.0
     if si in ("", "%"):
         return (1.0, 0.0) if plain in _NO_UNIT or (not plain and not si and quantity not in LOADINGS) else None
-    return converter(unit, si) if unit else None
+    usual = {re.sub(r"\W", "", one.lower()): one for one in _USUAL_UNITS.get(si, "").split()}
+    return converter(usual.get(re.sub(r"[\s/.*·^()]", "", plain), unit), si) if unit else None
 
 
 def unit_in_doubt(quantity: str, header: str, unit: str) -> NanofluidError:
     choices = {"loading": "vol% (or wt%)", "phi": "vol% (or fraction)", "w": "wt% (or fraction)"}
     problem = f"has the unit {unit!r}, which does not settle what it holds" if unit else "has no unit"
+    if re.search(r"[^ -~°μ·]", unit):
+        problem += " (if it is garbled, name the file's --encoding)"
     return NanofluidError(
         f"Column {header!r} {problem}: put the unit in its header, or give "
         f"--unit {quantity}={choices.get(quantity, QUANTITIES[quantity].example)}; in Python, units={{...}}."

@@ -90,12 +90,12 @@ def _per_row(table: Table, function: Callable[..., Any], *names: str) -> list[An
 def _identify(table: Table, name: str, given: Any, find: Callable[[Any], Any]) -> None:
     chosen = None if given is None else find(given)
     if chosen is None:
-        table.complete(table.need(name, remedy=f", or give --{name}"))
+        table.complete(table.need(name, remedy=f", or give --{name} (for a whole liquid's table, fit --liquid)"))
 
     def of_row(text: str) -> Any:
         if chosen is not None and catalogue.fold(text) in ("", catalogue.fold(chosen.name)):
             return chosen
-        if chosen not in (None, found := find(text)):
+        if chosen not in (None, found := find(text.rstrip("."))):
             raise NanofluidError(f"the {name} is {found.name}")
         return found
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from .cells import Cell
 
-_MISSING = re.compile(r"(?i)|-+|—|\?|n/?a|n\.?[ad]\.?|nan|null|none|#n/a")
+_MISSING = re.compile(r"(?i)|-+|—|\?|n/?a|n\.?[ad]\.?|nan|null|none|#n/a|#(div/0|value|num|ref)!")
 _NUMBER = re.compile(
     r"([-+]? ?[.,]?[0-9](?:[0-9.,]|[ '’](?=[0-9]{3}\b))*)(?:[eE]([-+]?[0-9]{1,3})| ?[x×*] ?10\^?([-+]?[0-9]{1,2}))?"
     r" ?(?:(?:±|\+/-) ?[0-9.,]+ ?)?(.*)"

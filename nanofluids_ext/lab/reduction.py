@@ -103,6 +103,7 @@ def reduce(
 def _with_positions(rig: Any, table: Table) -> Any:
     """The rig with a position for each wall sensor, and the sensors in order along the tube."""
     if table.need("T_wall", "dP") == "dP":
+        table.note("The log has no T_wall column (see --column), so only friction is reduced.")
         return dataclasses.replace(rig, positions=(rig.L,))
     count, headed = len(table.positions["T_wall"]), table.positions["T_wall"]
     positions = rig.positions or (None if None in headed else headed)

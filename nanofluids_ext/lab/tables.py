@@ -46,7 +46,7 @@ class Table:
         """The first of these quantities that the table has."""
         if found := next((name for name in any_of if name in self.columns), None):
             return found
-        seen = f" Columns not recognised: {', '.join(map(repr, self.unused[:12]))}." if self.unused else ""
+        seen = f" Columns not used: {', '.join(map(repr, self.unused[:12]))}." if self.unused else ""
         raise NanofluidError(
             f"The table has no column for {' or '.join(any_of)}: name it with --column {any_of[0]}=HEADER "
             f"(in Python, columns={{...}}){remedy}.{seen}"
@@ -112,6 +112,9 @@ def read_table(
         if len(own) > 1 and quantity not in sensors:
             both = " and ".join(repr(layout.headers[n]) for n in own)
             raise NanofluidError(f"Columns {both} could each be {quantity}: choose with --column {quantity}=HEADER.")
+        table.unused += [
+            f"{layout.headers[n]} (empty)" for n in found if found[n].quantity == quantity and n not in own
+        ]
         if own:
             values = [_column(table, layout.headers[n], found[n], [row[n] for row in cells], mark) for n in own]
             table.columns[quantity] = np.column_stack(values) if quantity in sensors else values[0]
