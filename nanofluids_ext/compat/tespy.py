@@ -121,13 +121,13 @@ class NanofluidWrapper(FluidPropertyWrapper):
         try:
             self._target.at(P=p, H=h)
         except NanofluidError as error:
-            self._unphysical = p, h, error
+            self._unphysical = p, h, type(error), str(error)  # its traceback would keep the network alive
             raise
         return 0
 
     def s_ph(self, p: float, h: float) -> float:
         if self._unphysical[:2] == (p, h):
-            raise type(error := self._unphysical[2])(f"The network's solution is not liquid. {error}")
+            raise self._unphysical[2](f"The network's solution is not liquid. {self._unphysical[3]}")
         return self.s_pT(p, self.T_ph(p, h))
 
     def phase_ph(self, p: float, h: float) -> str:

@@ -1,0 +1,64 @@
+"""The manual's code and the examples run, and say what the manual says they do."""
+
+import re
+import runpy
+import shutil
+from pathlib import Path
+
+import matplotlib
+import pytest
+from matplotlib import pyplot
+
+matplotlib.use("Agg")
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted(set((ROOT / "docs").glob("*.md")) - {ROOT / "docs" / "catalogue.md"})]
+EXAMPLES = {
+    "swap_one_line": "h 8",
+    "minichannel": "measured 1.13-1.18",
+    "turbulent_bases": "(1.2144)",
+    "energy_criterion": "SiO2 1.08 vol% 0.95",
+    "zno_double_pipe": "rods: 0.93 vol%",
+    "thermal_dispersion": "does not appear wall temperature: it does so by over 5 %",
+    "shell_and_tube": "tube length",
+    "plate_exchanger": "cold outlet",
+    "tespy_plant": "Al2O3[3vol%,40nm]/water 0.87",
+    "own_equipment": "Equal h cannot be met",
+}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_pages_code_runs_and_its_links_lead_somewhere(page, cli, capsys):
+    shutil.copytree(ROOT / "examples", "examples")
+    text, namespace, last = page.read_text(encoding="utf-8"), {}, None
+    for language, code in re.findall(r"```(\w+)\n(.*?)```", text, re.DOTALL):
+        if language == "python":
+            exec(code, namespace)
+            capsys.readouterr()
+        elif language == "toml":
+            Path("cards.toml").write_text(code)
+        elif language == "text":
+            assert code in last.out
+        else:
+            for line in code.replace("\\\n", "").splitlines():
+                last = cli(line.removeprefix("nanofluids "))
+                assert last.code == 0, last.err
+    pyplot.close("all")
+    assert all((page.parent / link).exists() for link in re.findall(r"\]\(([^#)]+)", text))
+
+
+def test_the_catalogue_page_is_current(capsys):
+    runpy.run_path(str(ROOT / "docs" / "make_catalogue.py"))
+    assert capsys.readouterr().out == (ROOT / "docs" / "catalogue.md").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.stem)
+def test_an_example_runs(path, capsys):
+    runpy.run_path(str(path), run_name="__main__")
+    assert EXAMPLES[path.stem] in " ".join(capsys.readouterr().out.split())
+
+
+@pytest.mark.parametrize(("script", "result"), [("shell_and_tube", "area"), ("plate_exchanger", "duty")])
+def test_ordinary_scripts_swap_without_an_edit(cli, script, result):
+    line = f"run '{ROOT / 'examples' / script}.py'"
+    assert cli(f"{line} --swap 'water=Al2O3[0vol%]/water'").out.split()[:3] == cli(line).out.split()[:3]
+    assert re.search(rf"^{result} .*%", cli(f"{line} --swap 'water=Al2O3[3vol%]/water' --compare").out, re.MULTILINE)
