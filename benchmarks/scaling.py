@@ -5,20 +5,21 @@ import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
+from typing import Any
 
 import numpy as np
 
 from nanofluids_ext import Nanofluid, Tube, solve_laminar
 
 
-def peak_megabytes():
+def peak_megabytes() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
 
 
-def measure(size):
+def measure(size: Any) -> Any:
     nf = Nanofluid("Al2O3", "water", phi=0.02, d_p=20e-9)
 
-    def job(size):
+    def job(size: Any) -> Any:
         if isinstance(size, tuple):
             return solve_laminar(nf, Tube(5e-3, 1.0), T_in=293.15, T_wall=338.15, Pe=2500, dispersion=5e5, grid=size)
         return nf.at(np.linspace(290, 350, size), np.linspace(1e5, 5e5, size))

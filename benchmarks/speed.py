@@ -4,6 +4,7 @@ import math
 import runpy
 import time
 from pathlib import Path
+from typing import Any
 
 import CoolProp
 import numpy as np
@@ -22,11 +23,11 @@ NAME = "Al2O3[3vol%,40nm]/water"
 random = np.random.default_rng(0)
 
 
-def states(count):
+def states(count: int) -> Any:
     return random.uniform(290, 350, count), random.uniform(1e5, 5e5, count)
 
 
-def seconds(job, draw, count):
+def seconds(job: Any, draw: Any, count: int) -> float:
     """Per point, on points never seen before."""
     inputs = draw(count)
     start = time.perf_counter()
@@ -34,15 +35,15 @@ def seconds(job, draw, count):
     return (time.perf_counter() - start) / count
 
 
-def each(call):
-    def job(first, second):
+def each(call: Any) -> Any:
+    def job(first: Any, second: Any) -> Any:
         for a, b in zip(first.tolist(), second.tolist(), strict=True):
             call(a, b)
 
     return job
 
 
-def report(work, target, ours, peer, counts, draw=states):
+def report(work: str, target: float, ours: Any, peer: Any, counts: tuple[int, int], draw: Any = states) -> None:
     """The best of seven turns each, taken alternately."""
     turns = [[seconds(job, draw, count) for job, count in zip((ours, peer), counts, strict=True)] for _ in range(7)]
     own, other = np.min(turns, axis=0)
@@ -58,34 +59,34 @@ print(f"{'microseconds a point':<44}{'nanofluid':>11}{'peer':>11}{'ratio':>9}{'t
 water = AbstractState("HEOS", "Water")
 
 
-def our_state(T, P):
+def our_state(T: Any, P: Any) -> Any:
     s = nf.at(T, P)
     return s.rho, s.Cp, s.mu, s.k
 
 
-def peer_state(T, P):
+def peer_state(T: float, P: float) -> Any:
     water.update(CoolProp.PT_INPUTS, P, T)
     return water.rhomass(), water.cpmass(), water.viscosity(), water.conductivity()
 
 
-def peer_temperature(H, P):
+def peer_temperature(H: float, P: float) -> float:
     water.update(CoolProp.HmassP_INPUTS, H, P)
     return water.T()
 
 
-def enthalpies(count):
+def enthalpies(count: int) -> Any:
     return random.uniform(8e4, 2.8e5, count), states(count)[1]
 
 
-def chemical(kind, name):
-    def call(T, P):
+def chemical(kind: Any, name: str) -> Any:
+    def call(T: float, P: float) -> Any:
         c = kind(name, T=T, P=P)
         return c.rho, c.Cp, c.mu, c.k
 
     return each(call)
 
 
-def vector(name):
+def vector(name: str) -> Any:
     return lambda T, P: PropsSI(["D", "C", "V", "L"], "T", T, "P", P, name)
 
 
@@ -104,7 +105,7 @@ D, L, FLUX, FLOW = 0.01, 2.0, 5e4, 0.1
 tube = Tube(D, L)
 
 
-def rate_by_hand(T_in, P, m, phi):
+def rate_by_hand(T_in: float, P: float, m: float, phi: float) -> tuple[float, float]:
     """h and pumping power: mixing rules on PropsSI water, at a mean temperature iterated to 1e-6 K."""
     T, previous = T_in, 0.0
     while abs(T - previous) > 1e-6:
@@ -117,13 +118,13 @@ def rate_by_hand(T_in, P, m, phi):
     return turbulent_Gnielinski(Re / mu, mu * Cp / k, fd) * k / D, fd * L / D * velocity**2 / 2 * m
 
 
-def compare_by_hand(T, P):
+def compare_by_hand(T: float, P: float) -> float:
     h, power = rate_by_hand(T, P, FLOW, 0.0)
     m = brentq(lambda m: rate_by_hand(T, P, m, 0.03)[1] - power, FLOW / 2, 2 * FLOW)
     return rate_by_hand(T, P, m, 0.03)[0] / h
 
 
-def our_comparison(T, P):
+def our_comparison(T: float, P: float) -> float | None:
     return compare(nf, tube, T_in=T, P=P, heat_flux=FLUX, mass_flow=FLOW)["pumping_power"].fom_h
 
 
@@ -132,10 +133,10 @@ report("equal-pumping-power comparison", 20, each(our_comparison), each(compare_
 plant = runpy.run_path(str(Path(__file__).parent.parent / "examples" / "tespy_plant.py"))["plant"]
 
 
-def solver(*fluid):
+def solver(*fluid: Any) -> Any:
     networks = [plant(*fluid) for _ in range(7 * 3)]
 
-    def solve(T, P):
+    def solve(T: float, P: float) -> None:
         network = networks.pop()
         network.get_conn("suction").set_attr(T=300 + T / 30, p=1e5 + P)
         network.solve("design")

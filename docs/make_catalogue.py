@@ -1,17 +1,19 @@
 """Print catalogue.md from the cards: python docs/make_catalogue.py > docs/catalogue.md"""
 
+from typing import Any
+
 from nanofluids_ext import registry
 from nanofluids_ext.cli.properties import describe
 from nanofluids_ext.correlations.card import PROPERTIES
 
 
-def table(title, header, rows):
+def table(title: str, header: list[str], rows: Any) -> None:
     print(f"\n## {title}\n")
     for cells in (header, ["---"] * len(header), *rows):
         print("| " + " | ".join(map(str, cells)) + " |")
 
 
-def coefficients(card):
+def coefficients(card: Any) -> str:
     return ", ".join(f"{k} = {list(v) if isinstance(v, tuple) else f'{v:g}'}" for k, v in card.coefficients.items())
 
 

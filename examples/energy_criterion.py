@@ -4,6 +4,8 @@ Int. J. Enhanced Res. Sci. Technol. Eng. 4(6), 2015, 353-370. The measured visco
 Batchelor's is used. The gap to the measured delta is shown as it is.
 """
 
+from typing import Any
+
 from scipy.optimize import brentq
 
 from nanofluids_ext import Nanofluid, Tube, compare
@@ -15,11 +17,11 @@ REGIMES = [
 ]
 
 
-def delta(fluid, tube, Re, basis):
+def delta(fluid: Any, tube: Tube, Re: float, basis: str) -> Any:
     return compare(fluid, tube, T_in=293.15, T_wall=323.15, Re=Re)[basis].fom_Q
 
 
-def implied_viscosity(fluid, measured):
+def implied_viscosity(fluid: Any, measured: float) -> float:
     return brentq(lambda M: delta(fluid.replace(mu_model=M), *REGIMES[1], "Re") - measured, 0.9, 2)
 
 

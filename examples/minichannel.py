@@ -3,10 +3,12 @@
 L. Yu and D. Liu 2013, IEEE Trans. Compon. Packag. Manuf. Technol. 3(10).
 """
 
+from typing import Any
+
 from nanofluids_ext import Nanofluid, Tube, compare
 
 tube = Tube(D=1.09e-3, L=0.306)
-rig = {"T_in": 298.15, "heat_flux": 6500}
+rig: dict[str, Any] = {"T_in": 298.15, "heat_flux": 6500}
 
 print("5 vol% Al2O3 in water")
 print(f"{'':>10}{'equal flow':>14}{'equal pumping power':>30}")
@@ -27,3 +29,4 @@ for phi in (0.0065, 0.013):
         gains = (c[basis].fom_h for basis in ("Re", "volume_flow", "pumping_power"))
         print("{:>10.2f}{:>6}{:>10.3f}{:>10.3f}{:>16.3f}".format(100 * phi, Re, *gains))
 print(f"{'measured':>10}{'':>6}{'highest':>10}{'':>10}{'almost no gain':>16}")
+print("\nEqual Re flatters a viscous fluid, by pumping it faster.")

@@ -1,6 +1,7 @@
 """Your own equipment as a function of (fluid, flow): every figure on every basis. Both units are synthetic."""
 
 import math
+from typing import Any
 
 from fluids import friction_factor
 from ht import Nu_laminar_rectangular_Shan_London, temperature_effectiveness_TEMA_E, turbulent_Gnielinski
@@ -8,7 +9,7 @@ from ht import Nu_laminar_rectangular_Shan_London, temperature_effectiveness_TEM
 from nanofluids_ext import Result, compare
 
 
-def shell_and_tube(fluid, mass_flow, T_in=293.15):
+def shell_and_tube(fluid: Any, mass_flow: float, T_in: float = 293.15) -> tuple[float, float, float]:
     """The coolant in 40 tubes, in two passes, against oil that enters at 110 °C."""
     s, bore, length, per_pass = fluid.at(T_in), 0.0157, 2.0, 20
     velocity = mass_flow / (s.rho * per_pass * math.pi * bore**2 / 4)
@@ -20,7 +21,7 @@ def shell_and_tube(fluid, mass_flow, T_in=293.15):
     return h, 2 * (fd * length / bore + 4) * s.rho * velocity**2 / 2, duty
 
 
-def cold_plate(fluid, volume_flow, T_in=298.15):
+def cold_plate(fluid: Any, volume_flow: float, T_in: float = 298.15) -> Result:
     """300 W into 30 channels of 0.5 by 2 mm, in developed laminar flow. The hottest wall judges the fluid."""
     s, width, depth, length, count, load = fluid.at(T_in), 0.5e-3, 2e-3, 0.05, 30, 300.0
     D, aspect = 2 * width * depth / (width + depth), width / depth

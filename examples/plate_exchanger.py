@@ -13,7 +13,7 @@ pressure, wall_resistance = 3e5, 0.5e-3 / 16
 hot_in, hot_flow, cold_in, cold_flow = 343.15, 0.6, 293.15, 0.7
 
 
-def side(fluid, T, mass_flow):
+def side(fluid: str, T: float, mass_flow: float) -> tuple[float, float, float]:
     rho, cp, mu, k = (PropsSI(key, "T", T, "P", pressure, fluid) for key in ("D", "Cpmass", "viscosity", "L"))
     velocity = mass_flow / (rho * plates.A_channel_flow * plates.channels_per_fluid)
     Re = rho * velocity * plates.D_hydraulic / mu

@@ -7,7 +7,7 @@ from tespy.networks import Network
 from nanofluids_ext.compat.tespy import NanofluidWrapper
 
 
-def plant(name, engine=None):
+def plant(name: str, engine: type | None = None) -> Network:
     """A pump, a 50 kW heat source, a pipe with Darcy loss and an air cooler. SI units."""
     closer, pump, load = CycleCloser("closer"), Pump("pump"), SimpleHeatExchanger("load")
     pipe, cooler = Pipe("pipe"), HeatExchanger("cooler")

@@ -6,6 +6,7 @@ illustrative, not fitted. Every gain is against water at equal Pe.
 
 import math
 import warnings
+from typing import Any
 
 import numpy as np
 
@@ -14,21 +15,21 @@ from nanofluids_ext import Nanofluid, RangeWarning, Tube, solve_laminar
 warnings.simplefilter("ignore", RangeWarning)  # the study takes Chon's card from 20 °C, a degree below its range
 C_WALL, C_FLUX = 5e5, 2e4  # 1/m
 WALL_TUBE, FLUX_TUBE = Tube(5e-3, 1.0), Tube(4.57e-3, 2.0)
-WALL = {"T_in": 293.15, "T_wall": 338.15}
-FLUX = {"T_in": 295.15, "heat_flux": 60 / (math.pi * FLUX_TUBE.D * FLUX_TUBE.L)}
+WALL: dict[str, Any] = {"T_in": 293.15, "T_wall": 338.15}
+FLUX: dict[str, Any] = {"T_in": 295.15, "heat_flux": 60 / (math.pi * FLUX_TUBE.D * FLUX_TUBE.L)}
 RIGS = {"wall temperature": (WALL_TUBE, WALL, C_WALL), "heat flux": (FLUX_TUBE, FLUX, C_FLUX)}
 trends = {}
 
 
-def alumina(percent, size=20):
+def alumina(percent: float, size: float = 20) -> Nanofluid:
     return Nanofluid("Al2O3", "water", phi=percent / 100, d_p=size * 1e-9, k_model="chon", mu_model="nguyen")
 
 
-def gain(fluid, tube, C, **case):
+def gain(fluid: Any, tube: Tube, C: float, **case: Any) -> float:
     return solve_laminar(fluid, tube, dispersion=C, **case).h_mean / solve_laminar("water", tube, **case).h_mean
 
 
-def show(label, values):
+def show(label: str, values: Any) -> Any:
     print(f"  {label:<26}" + "".join(f"{value:>9.4g}" for value in values))
     return np.array(values)
 

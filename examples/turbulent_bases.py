@@ -3,13 +3,15 @@
 W. Yu et al. 2010, doi 10.1063/1.3435487.
 """
 
+from typing import Any
+
 from nanofluids_ext import Nanofluid, Tube, closed_forms, compare
 
 BASES = ("Re", "volume_flow", "pumping_power")
 tube = Tube(D=0.02, L=2.0, nusselt="Dittus-Boelter", friction="Blasius")
 
 
-def comparison(M):
+def comparison(M: float) -> Any:
     fluid = Nanofluid("SiC", "AEG-50%", phi=0.04, k_model=1 + 3 * 0.04, mu_model=M)
     return compare(fluid, tube, T_in=298.15, heat_flux=1.0, Re=2e4)
 
@@ -30,3 +32,4 @@ print("\nThe conductivity ratio needed to break even")
 print(f"{'viscosity ratio':<16}{'equal velocity':>18}{'equal power':>18}")
 for M in (1.1, 1.25, 1.5, 2.0):
     print(f"{M:<16}" + "".join(f"{closed_forms.break_even_conductivity(R, C, M, b):>18.3f}" for b in BASES[1:]))
+print("\nEqual Re flatters a viscous fluid, by pumping it faster.")

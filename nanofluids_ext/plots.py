@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from .cli.progress import sweep
 from .errors import NanofluidError, collect_warnings, missing_extra, unknown
 from .flow.laminar import LaminarField
 from .fluid.nanofluid import Nanofluid, as_fluid
@@ -15,7 +16,6 @@ from .merit.bases import BASES, FLOWS, basis_name
 from .merit.comparison import compare
 from .merit.design import break_even_conductivity
 from .merit.figures import FIGURES, figure_name, property_ratios
-from .merit.sweep import sweep
 from .merit.uncertainty import NAMES, ratio_intervals
 from .units import ATMOSPHERE, ROOM_TEMPERATURE, ZERO_CELSIUS, number, to_si
 
@@ -68,6 +68,10 @@ def _axes(given: Any, rows: int = 1, columns: int = 1, size: tuple[float, float]
 
 def _style(n: int) -> dict[str, Any]:
     return {"color": _COLOURS[n % len(_COLOURS)], "linestyle": _DASHES[(n + n // len(_COLOURS)) % len(_DASHES)]}
+
+
+def _basis_label(basis: str) -> str:
+    return f"equal {BASES[basis].label}" + " (flatters a viscous fluid)" * (basis == "Re")
 
 
 def _text(value: Any) -> str:
@@ -142,9 +146,7 @@ def plot_sweep(frame: Any, figure: str = "heat_ratio", *, ax: Any = None) -> Any
             for name, value in zip(others[:-1], values, strict=False)
         ]
         style = _style(n) | ({"marker": "o"} if len(rows) < 12 else {}) | ({} if x in _AXES else {"linestyle": ""})
-        ax.plot(
-            _shown(x, rows[x]), rows[figure], label=", ".join([*parts, f"equal {BASES[values[-1]].label}"]), **style
-        )
+        ax.plot(_shown(x, rows[x]), rows[figure], label=", ".join([*parts, _basis_label(values[-1])]), **style)
     ax.axhline(FIGURES[figure].neutral, color="0.4", linewidth=0.8, label="break-even")
     ax.set(xlabel=_label(x), ylabel=f"{FIGURES[figure].label} (–), good if {FIGURES[figure].favourable}")
     if x in FLOWS and frame[x].max() > 10 * frame[x].min():
@@ -212,7 +214,7 @@ def plot_break_even(
             else:
                 with suppress(NanofluidError):
                     needed[i] = break_even_conductivity(fluid, device, one, figure=figure, basis=basis, **conditions)
-        ax.plot(viscosities, needed, label=f"break-even at equal {BASES[basis].label}", **_style(n))
+        ax.plot(viscosities, needed, label=f"break-even at {_basis_label(basis)}", **_style(n))
     bars = {
         "xerr": [[abs(M - M_span.low)], [abs(M_span.high - M)]],
         "yerr": [[abs(K - K_span.low)], [abs(K_span.high - K)]],

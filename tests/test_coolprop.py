@@ -91,6 +91,12 @@ def test_with_particles_by_name_or_object():
     assert [PhaseSI("T", T, "P", P, nf) for T, P in ((400, 1e5), (300, 3e7))] == ["gas", "supercritical_liquid"]
 
 
+def test_the_module_stands_in_for_coolprops():
+    from nanofluids_ext.compat import coolprop
+
+    assert coolprop.PT_INPUTS is real.PT_INPUTS and coolprop.HAPropsSI is real.HAPropsSI
+
+
 def test_other_fluids_pass_untouched():
     for args in (("H", "T", 400, "P", 1e5, "Water"), ("D", "T", 300, "P", 1e5, "INCOMP::MEG[0.3]"), ("Tcrit", "R134a")):
         assert PropsSI(*args) == real.PropsSI(*args)

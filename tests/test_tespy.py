@@ -87,7 +87,7 @@ def test_a_swap_reaches_a_solved_network_and_is_undone():
     assert solved(network) == approx(plain, rel=1e-6)
 
 
-def test_against_condensing_steam_that_stays_coolprops():
+def condenser(coolant, engines):
     exchanger = MovingBoundaryHeatExchanger("condenser")
     steam, condensate = (
         Connection(Source("a"), "out1", exchanger, "in1"),
@@ -98,9 +98,23 @@ def test_against_condensing_steam_that_stays_coolprops():
     network.add_conns(steam, condensate, cold, warm)
     steam.set_attr(fluid={"water": 1}, p=1e5, x=1, m=0.1)
     condensate.set_attr(x=0)
-    cold.set_attr(fluid={NAME: 1}, fluid_engines={NAME: NanofluidWrapper}, p=2e5, T=300)
+    cold.set_attr(fluid={coolant: 1}, fluid_engines=engines, p=2e5, T=300)
     warm.set_attr(T=330)
     exchanger.set_attr(pr1=1, pr2=1)
+    return network, cold
+
+
+def test_against_condensing_steam_that_stays_coolprops():
+    network, cold = condenser(NAME, {NAME: NanofluidWrapper})
     network.solve("design")
     nf = Nanofluid.parse(NAME)
     assert cold.m.val * (nf.at(330, 2e5).H - nf.at(300, 2e5).H) == approx(0.1 * 2257.4e3, rel=1e-4)
+
+
+def test_under_a_swap_steam_is_refused_and_the_solvers_probes_are_not():
+    with pytest.raises(NanofluidError, match=r"test_tespy.py, line \d+ asks for water as steam"), swap("water", NAME):
+        condenser("water", {})[0].solve("design")
+    with swap("ethanol", NAME) as active:
+        network, cold = condenser("ethanol", {})
+        network.solve("design")
+    assert active.steam is None and cold.m.val == approx(0.1 * 2257.4e3 / (3810 * 30), rel=2e-3)

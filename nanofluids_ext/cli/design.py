@@ -12,7 +12,7 @@ from ..errors import NanofluidError, collect_warnings, unknown, warn
 from ..fluid import names
 from ..fluid.nanofluid import as_fluid
 from ..merit import comparison, design, sizing
-from ..merit.bases import BASES, FLOWS
+from ..merit.bases import BASES, EQUAL_RE_CAVEAT, FLOWS
 from ..merit.figures import FIGURES, figure_name
 from ..merit.sweep import sweep as quiet_sweep
 from ..merit.uncertainty import NAMES
@@ -154,7 +154,7 @@ def breakeven(
         raise NanofluidError(failures[0])
     for message in failures:
         warn(message)
-    lines.append(f"Judged by {question.label}.")
+    lines.append(f"Judged by {question.label}." + f" {EQUAL_RE_CAVEAT}" * (question.basis == "Re"))
     out.plot(lambda plots: plots.plot_break_even(fluid, device, figure=figure, bases=[basis], **conditions))
     out.show(lambda: say(*lines), lambda: [row], lambda: row)
 
@@ -207,6 +207,8 @@ def sweep(
         table = frame[[*axes, "basis", *shown]].assign(**({"see": remarks.map(marks).fillna("")} if marks else {}))
         print_table(records(table, index=False), f"{fluid}, in SI", dict.fromkeys(shown, ".4f"))
         say(*(f"{mark} {remark}" for remark, mark in marks.items()))
+        if "Re" in set(frame["basis"]):
+            say(EQUAL_RE_CAVEAT)
 
     out.plot(lambda plots: plots.plot_sweep(frame, figure))
     out.show(text, lambda: records(frame, index=False))

@@ -11,6 +11,7 @@ from ..errors import NanofluidError
 from ..flow.double_pipe import DoublePipe, Feed
 from ..flow.laminar import LaminarTube
 from ..flow.tube import Tube
+from ..fluid.nanofluid import as_fluid
 from .options import any_flow, group, one_of, quantity, refuse, require
 
 _TUBE = (
@@ -58,7 +59,7 @@ def make_device(
         one_of(conditions, *flows)
         flow = any_flow(geometry.pop("other_flow"), "--other-flow")
         at = {"P": geometry.pop("other_pressure")} if "other_pressure" in geometry else {}
-        other = Feed(geometry.pop("other", "water"), geometry.pop("other_inlet"), **flow, **at)
+        other = Feed(as_fluid(geometry.pop("other", "water")), geometry.pop("other_inlet"), **flow, **at)
         conditions = {**conditions, "other": other, "side": geometry.pop("side", "tube")}
         return DoublePipe(**geometry), conditions
     require({**geometry, **conditions}, "D", "L", "T_in")

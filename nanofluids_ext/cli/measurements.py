@@ -11,7 +11,7 @@ from ..fluid.nanofluid import as_fluid
 from ..lab import fitting, reduction, validation
 from ..lab.data_sheet import fit_liquid
 from ..lab.rigs import DoublePipeRig, HeatedTubeRig, Instruments
-from ..merit.bases import BASES
+from ..merit.bases import BASES, EQUAL_RE_CAVEAT
 from ..merit.comparison import reference_for
 from ..units import ZERO_CELSIUS, parse_quantity
 from . import options
@@ -239,9 +239,7 @@ def reduce(
                 }
                 for row in records(merits, index=False)
             ]
-            print_table(
-                rows, "Measured figures of merit. Equal Re flatters a viscous fluid: judge at equal pumping power."
-            )
+            print_table(rows, f"Measured figures of merit. {EQUAL_RE_CAVEAT}")
         click.echo()
         say("Uncertainties are the instruments' alone: the fluid's properties and the bore are taken as exact.")
 

@@ -182,3 +182,10 @@ class AbstractState(metaclass=_AlsoReal):
 
     def __setstate__(self, inputs: dict[Any, float]) -> None:
         self._point, self._inputs = Point(self._target, inputs), inputs
+
+
+def __getattr__(name: str) -> Any:
+    """The rest of CoolProp.CoolProp, so that this module can be imported in its place."""
+    if name.startswith("_"):
+        raise AttributeError(name)
+    return getattr(CP.CoolProp, name)

@@ -61,7 +61,7 @@ def read_measurements(
         _settle_unit(table, loading)
     if loading == "w":
         table.columns["phi"] = np.array(_per_row(table, _volume_fraction, "particle", "base", "w"))
-    _question_gains(table)
+    _question_gains(table, loading)
     defaults = {"study": "", "d_p": np.nan}
     names = ("study", "particle", "base", "phi", "d_p", "T", "k_ratio", "mu_ratio")
     frame = pandas.DataFrame({name: table.columns.get(name, defaults.get(name)) for name in names}, table.rows)
@@ -159,7 +159,7 @@ def _settle_unit(table: Table, loading: str) -> None:
     )
 
 
-def _question_gains(table: Table) -> None:
+def _question_gains(table: Table, loading: str) -> None:
     phi = table.columns["phi"]
     for name, (_, high) in _USUAL_GAIN.items():
         ratio, word = table.columns[f"{name}_ratio"], PROPERTIES[name]
@@ -167,7 +167,8 @@ def _question_gains(table: Table) -> None:
             n = np.flatnonzero(steep)[-1]
             table.note(
                 f"{row_list(table.rows[steep])}: a {word} gain such as {100 * (ratio[n] - 1):.3g} % at "
-                f"{100 * phi[n]:.3g} vol% is implausible. If the loadings are fractions, give --unit phi=fraction; "
+                f"{100 * phi[n]:.3g} vol% is implausible. If the loadings are fractions, "
+                f"give --unit {loading}=fraction; "
                 f"else check the unit of {name} and the base liquid."
             )
         if np.any(low := (ratio < 0.85) | ((phi > 0.08) & (abs(ratio - 1) < 0.3 * phi))):

@@ -31,6 +31,7 @@ BASES = {
     "h": Basis("h", attrgetter("h"), 0.5),
     "Re": Basis("Re", lambda r: r.Re or r.mass_flow / r.mu, 1.0),
 }
+EQUAL_RE_CAVEAT = "Equal Re flatters a viscous fluid, by pumping it faster."
 FLOWS = (*FLOW_UNITS, "flow")
 
 
@@ -50,7 +51,8 @@ class Trial:
         self.flow = {name: conditions[name] for name in FLOWS if conditions.get(name) is not None}
         self.conditions = {name: value for name, value in conditions.items() if name not in FLOWS}
         self.is_function = not hasattr(device, "rate")
-        self._rate = self._function_rater() if self.is_function else self._device_rater()
+        if self.is_function:
+            self._inspect_function()
         self.reference = self.rate(reference, **self.flow)
         if isinstance(self.reference, Result) and not self.reference.mass_flow:
             raise NanofluidError("Give the flow as mass_flow or volume_flow, or have the device return mass_flow.")
@@ -58,7 +60,7 @@ class Trial:
     def rate(self, fluid: Fluid, **flow: Any) -> Any:
         """The result, with its range warnings kept on it rather than issued."""
         with collect_warnings() as messages:
-            result = self._rate(fluid, flow)
+            result = (self._rate_function if self.is_function else self._rate_device)(fluid, flow)
         if isinstance(result, Result):
             vars(result)["warnings"] = tuple(messages)
         return result
@@ -68,40 +70,35 @@ class Trial:
         T_in, P = self.conditions.get("T_in"), self.conditions.get("P", ATMOSPHERE)
         return {"P": number(P, "Pa", "P"), **({} if T_in is None else {"T_in": number(T_in, "K", "T_in")})}
 
-    def _device_rater(self) -> Callable[[Fluid, dict[str, Any]], Any]:
-        def rate(fluid: Fluid, flow: dict[str, Any]) -> Any:
-            try:
-                result = self.device.rate(fluid, **self.conditions, **flow)
-            except TypeError:
-                _check_arguments(self.device.rate, fluid, **self.conditions, **flow)
-                raise
-            given = {name: flow[name] for name in ("mass_flow", "volume_flow") if name in flow}
-            return as_result(result, fluid=fluid, **self._state, **given)
+    def _rate_device(self, fluid: Fluid, flow: dict[str, Any]) -> Any:
+        try:
+            result = self.device.rate(fluid, **self.conditions, **flow)
+        except TypeError:
+            _check_arguments(self.device.rate, fluid, **self.conditions, **flow)
+            raise
+        given = {name: flow[name] for name in ("mass_flow", "volume_flow") if name in flow}
+        return as_result(result, fluid=fluid, **self._state, **given)
 
-        return rate
-
-    def _function_rater(self) -> Callable[[Fluid, dict[str, Any]], Any]:
+    def _inspect_function(self) -> None:
+        """Find which kind of flow it takes, and which of the conditions."""
         if not callable(self.device):
             raise NanofluidError(
                 f"The device is a Tube, a DoublePipe or a function of (fluid, flow), not {self.device!r:.50}."
             )
         names = list(inspect.signature(self.device).parameters)
-        own_kind = "volume_flow" if names[1:2] == ["volume_flow"] else "mass_flow"
-        passed = {key: value for key, value in self.conditions.items() if key in names or key not in ("T_in", "P")}
-        _check_arguments(self.device, None, None, **passed)
-        self.flow = {own_kind if name == "flow" else name: value for name, value in self.flow.items()}
-        self.flow = dict([one_flow(**{"mass_flow": None, "volume_flow": None, **self.flow})])
+        self._kind = "volume_flow" if names[1:2] == ["volume_flow"] else "mass_flow"
+        self._passed = {key: v for key, v in self.conditions.items() if key in names or key not in ("T_in", "P")}
+        _check_arguments(self.device, None, None, **self._passed)
+        given = {self._kind if name == "flow" else name: value for name, value in self.flow.items()}
+        self.flow = dict([one_flow(**{"mass_flow": None, "volume_flow": None, **given})])
         if not {"mass_flow", "volume_flow"} & set(self.flow):
             raise NanofluidError("A function's geometry is not known here: give its flow as mass_flow or volume_flow.")
 
-        def rate(fluid: Fluid, flow: dict[str, Any]) -> Any:
-            rho = fluid.properties(self._state.get("T_in", ROOM_TEMPERATURE), self._state["P"])[0]
-            m = flow.get("mass_flow") or flow["volume_flow"] * rho
-            flows = {"mass_flow": m, "volume_flow": flow.get("volume_flow") or m / rho}
-            result = self.device(fluid, flows[own_kind], **passed)
-            return as_result(result, fluid=fluid, **self._state, **{own_kind: flows[own_kind]})
-
-        return rate
+    def _rate_function(self, fluid: Fluid, flow: dict[str, Any]) -> Any:
+        rho = fluid.properties(self._state.get("T_in", ROOM_TEMPERATURE), self._state["P"])[0]
+        m = flow.get("mass_flow") or flow["volume_flow"] * rho
+        value = m if self._kind == "mass_flow" else flow.get("volume_flow") or m / rho
+        return as_result(self.device(fluid, value, **self._passed), fluid=fluid, **self._state, **{self._kind: value})
 
     @cached_property
     def set_load(self) -> bool:

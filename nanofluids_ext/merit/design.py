@@ -12,7 +12,7 @@ from scipy.optimize import brentq, minimize_scalar
 from ..errors import NanofluidError
 from ..fluid.nanofluid import Nanofluid, as_fluid
 from ..units import positive
-from .bases import BASES, Trial, basis_name
+from .bases import BASES, EQUAL_RE_CAVEAT, Trial, basis_name
 from .comparison import Comparison, reference_for
 from .figures import FIGURES, figure_name, shared_temperature
 from .uncertainty import NAMES, pinned, ratio_intervals
@@ -73,13 +73,17 @@ class Question:
         if not 0.55 <= fixed <= (5 if held == "k" else 1000):
             raise NanofluidError(f"A {NAMES[held]} ratio of {fixed:g} is not a nanofluid's: +10 % is written 1.1.")
 
-        @cache
+        tried: dict[float, float] = {}
+
         def excess(ratio: float) -> float:
-            return self.value(pinned(self.fluid, **{held: fixed, sought: ratio})) - figure.neutral
+            if ratio not in tried:
+                tried[ratio] = self.value(pinned(self.fluid, **{held: fixed, sought: ratio})) - figure.neutral
+            return tried[ratio]
 
         if (root := _nearest_root(excess, start=1.001)) is None:
             side = "favourable" if figure.sense * excess(1.001) > 1e-8 else "no better than the reference's"
-            raise NoBreakEven(f"There is no break-even: {self.label} is {side} at every {NAMES[sought]} tried.")
+            span = f"{NAMES[sought]} ratios from {min(tried):.2g} to {max(tried):.2g}"
+            raise NoBreakEven(f"There is no break-even at {span}: {self.label} is {side} throughout.")
         return root
 
 
@@ -130,9 +134,10 @@ def optimum(
             "the last loading that can be rated",
             f"{message}; this is not a peak, since further on: {errors[-1]}",
         )
+    message = message.rstrip(".") + "." + f" {EQUAL_RE_CAVEAT}" * (question.basis == "Re")
     chosen = recipe.replace(phi=phi)
     comparison = Comparison(chosen, question.trial, [question.basis], True)
-    return Optimum(phi, top, question.figure, value, limit, message.rstrip(".") + ".", chosen, comparison)
+    return Optimum(phi, top, question.figure, value, limit, message, chosen, comparison)
 
 
 def _loading_limit(fluid: Nanofluid, phi_max: float | None) -> tuple[float, str]:

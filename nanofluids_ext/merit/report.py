@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..fluid.nanofluid import Nanofluid
 from ..units import ZERO_CELSIUS
-from .bases import BASES
+from .bases import BASES, EQUAL_RE_CAVEAT
 from .figures import FIGURES, Merit
 from .result import Result
 from .uncertainty import NAMES, ratio_intervals
@@ -112,9 +112,7 @@ def _notes(c: "Comparison") -> list[str]:
             "The viscosity is from theory, which flatters a nanofluid: measured values usually lie well above it."
         )
     if "Re" in c:
-        notes.append(
-            "Equal Re flatters a viscous fluid, by pumping it faster. The verdict rests on equal pumping power."
-        )
+        notes.append(f"{EQUAL_RE_CAVEAT} The verdict rests on equal pumping power.")
     return notes
 
 

@@ -44,6 +44,8 @@ def sweep(
     import pandas
 
     fluid, axes = as_fluid(fluid), _axes(vary)
+    if conditions.get("reference") is not None:  # here, where the user's cards are known
+        conditions["reference"] = as_fluid(conditions["reference"])
     bases = [basis_name(name) for name in ([bases] if isinstance(bases, str) else bases)]
     points = [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
     results: list[Any] = [None] * len(points)

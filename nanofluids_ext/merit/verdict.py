@@ -30,7 +30,8 @@ def judge(merit: Merit, reference: str, spreads: Mapping[str, Mapping[str, Sprea
     if parts and math.isfinite(high - low):
         sentence += f" (90 % interval {100 * (low - 1):+.1f} to {100 * (high - 1):+.1f} %)"
     if outcome == TOO_CLOSE and parts:
-        sentence += f"; measuring {' and '.join(_to_measure(value, parts))} would settle it"
+        *others, last = _to_measure(value, parts)
+        sentence += f"; measuring {', '.join(others)}{' and ' * bool(others)}{last} would settle it"
     return outcome, sentence + "."
 
 
