@@ -25,7 +25,7 @@ def read_bytes(path: FilePath, limit: int) -> bytes:
 def write_new(path: FilePath, data: bytes, force: bool) -> None:
     """Write a file. One that exists is replaced only with `force`, and then whole or not at all."""
     target = Path(path)
-    written = target.with_name(f".{target.name}.{os.getpid()}") if force else target
+    written = target.parent / f".{target.name}.{os.getpid()}" if force else target
     try:
         with written.open("xb") as file:
             file.write(data)

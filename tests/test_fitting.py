@@ -77,6 +77,7 @@ def test_nothing_is_overwritten_unasked(cli):
     line = "fit bench.csv --particle Al2O3 --base water -o "
     assert cli(line + "old.toml").code and Path("old.toml").read_text() == "keep"
     assert "holds your measurements" in cli(line + "bench.csv --force").err
+    assert "Cannot write" in cli(line + ". --force").err
     assert "taken" in cli(line + "maxwell.toml").err and not Path("maxwell.toml").exists()
     assert cli(line + "old.toml --force --name mine").code == 0 and registry.load("old.toml")[0].name == "mine"
 
