@@ -14,7 +14,7 @@ from ..lab.dispersion import fit_dispersion
 from ..merit.comparison import reference_for
 from ..units import ZERO_CELSIUS
 from . import devices, options
-from .output import Output, print_table, records, say
+from .output import Output, print_table, records, rows_of, say
 
 _STATIONS = np.array([0.001, 0.003, 0.01, 0.03, 0.1, 0.2, 0.4, 0.6, 0.8, 1.0])
 _LOCAL = {"x": "m", "T_bulk": "K", "T_wall": "K", "h": "W/(m^2 K)", "Nu": "-"}
@@ -65,7 +65,7 @@ def laminar(
         columns |= {"h (W/(m2 K))": _at(x, field, "h"), "Nu": _at(x, field, "Nu")}
         if plain:
             columns |= {"reference Nu": _at(x, plain, "Nu"), "h ratio": _at(x, field, "h") / _at(x, plain, "h")}
-        print_table(_rows(columns))
+        print_table(rows_of(columns))
         say(f"Grid error about {100 * field.grid_error:.1g} %.")
         if plain and flow in ("Re", "Pe"):
             say(f"Equal {flow} may flatter the nanofluid: `compare --laminar-model` judges at equal pumping power.")
@@ -76,7 +76,7 @@ def laminar(
     out.plot(lambda plots: plots.plot_laminar(field, plain))
     out.show(
         text,
-        lambda: _rows({f"{name} ({unit})": getattr(field, name) for name, unit in _LOCAL.items()}),
+        lambda: rows_of({f"{name} ({unit})": getattr(field, name) for name, unit in _LOCAL.items()}),
         lambda: {"fluid": made, **data(field), "reference": plain and {"fluid": reference, **data(plain)}},
     )
 
@@ -87,10 +87,6 @@ def _summary(f: LaminarField) -> str:
 
 def _at(x: Any, field: LaminarField, name: str) -> Any:
     return np.interp(np.log(x), np.log(field.x), getattr(field, name))
-
-
-def _rows(columns: dict[str, Any]) -> list[dict[str, Any]]:
-    return [dict(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True)]
 
 
 def _fit(fluid: Any, tube: Tube, source: str, conditions: dict[str, Any], out: Output) -> None:

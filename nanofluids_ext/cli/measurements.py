@@ -15,7 +15,7 @@ from ..merit.bases import BASES, EQUAL_RE_CAVEAT
 from ..merit.comparison import reference_for
 from ..units import ZERO_CELSIUS, parse_quantity
 from . import options
-from .output import Output, print_table, records, say, say_notes
+from .output import Output, print_table, records, rows_of, say, say_notes
 
 _sample = options.group(
     "sample",
@@ -76,10 +76,7 @@ def _usage(card_file: str | None, fluid: str) -> None:
 def _show_liquid(result: Any, saved: str | None, card_file: Any, out: Output) -> None:
     T = result.T
     state = result.liquid.at(T)
-    rows = [
-        dict(zip(("T", "rho", "Cp", "mu", "k"), row, strict=True))
-        for row in zip(T, state.rho, state.Cp, state.mu, state.k, strict=True)
-    ]
+    rows = rows_of({name: getattr(state, name) for name in ("T", "rho", "Cp", "mu", "k")})
 
     def text() -> None:
         print_table(rows, "The liquid passes through these rows (SI), and ends where they end:")

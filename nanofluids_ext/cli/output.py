@@ -35,7 +35,7 @@ class Output:
         else:
             text()
 
-    def plot(self, draw: Callable[[Any], Any], *, force: bool = True) -> None:
+    def plot(self, draw: Callable[[Any], Any]) -> None:
         """If a plot is wanted, call `draw` with the plots module and save the axes that it returns."""
         if self.plot_file is None:
             return
@@ -43,7 +43,7 @@ class Output:
 
         figure, image = np.ravel(draw(plots))[0].figure, io.BytesIO()
         figure.savefig(image, format=self.plot_file.suffix[1:].lower(), dpi=130)
-        write_new(self.plot_file, image.getvalue(), force)
+        write_new(self.plot_file, image.getvalue(), force=True)
 
 
 def check_plot_file(path: Path) -> None:
@@ -73,6 +73,10 @@ def _plain(value: Any) -> Any:
 
 def records(frame: Any, *, index: bool = True) -> Rows:
     return (frame.reset_index() if index else frame).to_dict("records")
+
+
+def rows_of(columns: Mapping[str, Any]) -> Rows:
+    return [dict(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True)]
 
 
 def write_csv(rows: Rows) -> None:

@@ -16,7 +16,7 @@ from ..fluid.loading import Loading
 from ..fluid.nanofluid import as_fluid
 from ..units import ATMOSPHERE, ROOM_TEMPERATURE, ZERO_CELSIUS
 from . import options
-from .output import Output, print_table, say
+from .output import Output, print_table, rows_of, say
 
 _UNITS = {
     **{"T": "K", "P": "Pa", "rho": "kg/m^3", "Cp": "J/(kg K)", "mu": "Pa s", "k": "W/(m K)", "Pr": "-"},
@@ -46,8 +46,7 @@ def props(fluid: str, T: Any, start: Any, stop: Any, step: Any, P: Any, out: Out
     values = {name: getattr(state, name) for name in _UNITS}
     intervals = {name: state.interval(name) for name in ("k", "mu")} if made.phi else {}
     cards = {name: ratio.label() for name, ratio in getattr(made, "ratios", {}).items()}
-    columns = {f"{name} ({unit})": np.atleast_1d(values[name]) for name, unit in _UNITS.items()}
-    rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+    rows = rows_of({f"{name} ({unit})": np.atleast_1d(values[name]) for name, unit in _UNITS.items()})
 
     def text() -> None:
         say(f"{made} at {'' if is_table else f'{T - ZERO_CELSIUS:.5g} °C and '}{P:.6g} Pa")

@@ -11,12 +11,13 @@ from scipy.special import stdtrit
 from ..correlations import schema
 from ..correlations.card import PROPERTIES, Card
 from ..correlations.conformance import check
-from ..errors import DataWarning, NanofluidError, warn
+from ..errors import NanofluidError
 from ..files import FilePath
 from ..fluid.nanofluid import Nanofluid
 from ..units import Values
 from . import card_file
 from .measurements import read_measurements
+from .tables import add_note
 from .validation import score
 
 if TYPE_CHECKING:
@@ -78,7 +79,7 @@ def fit(source: Any, particle: Any = None, base: Any = None, *, name: str | None
         if len(names := dict.fromkeys(one.name for one in points[column])) > 1:
             raise NanofluidError(f"The table mixes {', '.join(names)}: choose one with --{column}.")
     if points["d_p"].nunique() > 1:
-        _say(notes, "The table holds several particle sizes, which the fit pools: their effect is in its scatter.")
+        add_note(notes, "The table holds several particle sizes, which the fit pools: their effect is in its scatter.")
     tables, refusals = [], []
     terms: list[tuple[Any, ...]] = []
     for prop in ("k", "mu"):
@@ -98,15 +99,10 @@ def fit(source: Any, particle: Any = None, base: Any = None, *, name: str | None
     if not tables:
         raise NanofluidError(" ".join(refusals))
     for text in refusals:
-        _say(notes, text)
+        add_note(notes, text)
     cards = {table["property"]: schema.card(table) for table in tables}
     coefficients = pandas.DataFrame(terms, columns=["property", "term", "value", "standard_error"])
     return Fit(cards, points, coefficients, score(points)[0], notes, tables, name is not None)
-
-
-def _say(notes: list[str], text: str) -> None:
-    notes.append(text)
-    warn(text, category=DataWarning)
 
 
 def _fitted_card(measured: "pandas.DataFrame", prop: str, name: str) -> tuple[dict[str, Any], _Model]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from functools import lru_cache
 from typing import NamedTuple
 
 from ..errors import NanofluidError
@@ -131,6 +132,7 @@ def settled(quantity: str, unit: str) -> tuple[str, str]:
     return next((kind for kind in kinds if conversion(kind, unit)), quantity), unit
 
 
+@lru_cache(maxsize=256)  # asked for every cell
 def conversion(quantity: str, unit: str) -> tuple[float, float] | None:
     """(scale, offset) to SI; None if `unit` is not one of this quantity's."""
     si, plain = QUANTITIES[quantity].unit, unit.lower().strip()

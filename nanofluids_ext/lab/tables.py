@@ -31,8 +31,7 @@ class Table:
     notes: list[str] = field(default_factory=list)
 
     def note(self, text: str) -> None:
-        self.notes.append(text)
-        warn(text, category=DataWarning)
+        add_note(self.notes, text)
 
     def drop(self, unwanted: Values, why: str) -> None:
         if np.any(unwanted):
@@ -58,6 +57,12 @@ class Table:
             values = self.columns[self.need(name)]
             empty = values == "" if values.dtype == object else np.isnan(values).reshape(len(values), -1).any(axis=1)
             self.drop(empty, f"no {name}")
+
+
+def add_note(notes: list[str], text: str) -> None:
+    """Keep the text with the result, and warn of it."""
+    notes.append(text)
+    warn(text, category=DataWarning)
 
 
 def row_list(rows: Sequence[int]) -> str:
@@ -105,7 +110,7 @@ def read_table(
         if not any(_is(layout.headers[n], header) for n in found):
             raise unknown(f"column for {name}:", header, layout.headers)
     cells = _data_cells(table, layout, body, found)
-    numeric = [n for n, header in found.items() if QUANTITIES[header.quantity].unit is not None]
+    numeric = _numeric(found)
     mark = decimal or decimal_mark((row[n] for row in cells for n in numeric), layout.grid.delimiter)
     for quantity in dict.fromkeys(header.quantity for header in found.values()):
         own = [n for n in found if found[n].quantity == quantity and not all(is_missing(row[n]) for row in cells)]
@@ -135,6 +140,10 @@ def _from_mapping(source: Mapping[str, Any], wanted: Collection[str], units: dic
         return pandas.DataFrame(plain), {**si, **units}
     except ValueError as error:
         raise NanofluidError(f"The columns must be lists of one length: {error}.") from None
+
+
+def _numeric(found: dict[int, Header]) -> list[int]:
+    return [n for n, header in found.items() if QUANTITIES[header.quantity].unit is not None]
 
 
 def _is(text: str, header: str) -> bool:
@@ -192,7 +201,7 @@ def _best(layouts: list[_Layout], wanted: Collection[str]) -> _Layout:
 def _with_units(layout: _Layout, body: list[Row], units: Mapping[str, str]) -> dict[int, Header]:
     """Each column's unit: the one given, else the header's, else that in a row under it, which leaves `body`."""
     first = dict(enumerate(body[0][1])) if body else {}
-    numeric = [n for n, header in layout.found.items() if QUANTITIES[header.quantity].unit is not None]
+    numeric = _numeric(layout.found)
     under = {n: re.sub(r"^[(\[](.*)[)\]]$", r"\1", str(first.get(n, ""))) for n in numeric}
     is_units = any(text and conversion(*settled(layout.found[n].quantity, text)) for n, text in under.items())
     if is_units and not any(is_number(text) for text in under.values()):
@@ -211,7 +220,7 @@ def _with_units(layout: _Layout, body: list[Row], units: Mapping[str, str]) -> d
 
 def _data_cells(table: Table, layout: _Layout, body: list[Row], found: dict[int, Header]) -> list[list[Cell]]:
     width = len(layout.headers)
-    numeric = [n for n, header in found.items() if QUANTITIES[header.quantity].unit is not None]
+    numeric = _numeric(found)
     rows = [cells + [""] * (width - len(cells)) for _, cells in body]
     if not rows:
         raise NanofluidError("The table has a header but no rows under it.")

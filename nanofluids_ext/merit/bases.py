@@ -2,7 +2,7 @@
 
 import inspect
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from operator import attrgetter
 from typing import Any, NamedTuple
@@ -41,6 +41,10 @@ def basis_name(name: str) -> str:
     if (folded := str(name).lower().replace("-", "_").replace(" ", "_")) not in known:
         raise unknown("basis", name, BASES)
     return known[folded]
+
+
+def basis_names(names: Iterable[str]) -> list[str]:
+    return [basis_name(name) for name in ([names] if isinstance(names, str) else names)]
 
 
 class Trial:

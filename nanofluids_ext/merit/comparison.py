@@ -10,7 +10,7 @@ from ..fluid.base import Fluid
 from ..fluid.liquid import Liquid
 from ..fluid.nanofluid import Nanofluid, as_fluid
 from . import report
-from .bases import BASES, Trial, basis_name
+from .bases import BASES, Trial, basis_name, basis_names
 from .figures import FIGURES, Merit, PropertyRatios, figure_name, property_ratios, shared_temperature
 from .uncertainty import Spread, combined, spreads
 from .verdict import judge
@@ -49,7 +49,7 @@ class Comparison(Mapping[str, Merit]):
 
     def __init__(self, fluid: Fluid, trial: Trial, bases: Iterable[str], uncertainty: bool) -> None:
         self.fluid, self.reference, self._trial, self._uncertainty = fluid, trial.reference_fluid, trial, uncertainty
-        chosen = {"pumping_power", *map(basis_name, [bases] if isinstance(bases, str) else bases)}
+        chosen = {"pumping_power", *basis_names(bases)}
         self._bases = [name for name in BASES if name in chosen]
         self._merits: dict[str, Merit] = {}
         self._spreads: dict[str, dict[str, dict[str, Spread]]] = {}

@@ -11,7 +11,7 @@ from ..errors import NanofluidError, collect_warnings, warn
 from ..flow.duct import FLOW_UNITS
 from ..fluid.nanofluid import Nanofluid, as_fluid
 from ..units import to_si
-from .bases import FLOWS, basis_name
+from .bases import FLOWS, basis_names
 from .comparison import compare
 from .figures import Merit
 from .report import row
@@ -46,7 +46,7 @@ def sweep(
     fluid, axes = as_fluid(fluid), _axes(vary)
     if conditions.get("reference") is not None:  # here, where the user's cards are known
         conditions["reference"] = as_fluid(conditions["reference"])
-    bases = [basis_name(name) for name in ([bases] if isinstance(bases, str) else bases)]
+    bases = basis_names(bases)
     points = [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
     results: list[Any] = [None] * len(points)
     futures, done = {}, itertools.count(1)

@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from ..correlations.card import PROPERTIES
 from ..errors import collect_warnings
 from ..fluid.base import Fluid
 from ..fluid.nanofluid import Nanofluid
@@ -10,7 +11,7 @@ from ..fluid.state import Interval
 from .bases import Trial
 from .figures import FIGURES, Merit
 
-NAMES = {"k": "conductivity", "mu": "viscosity"}
+NAMES = {name: PROPERTIES[name] for name in ("k", "mu")}
 
 
 class Spread(NamedTuple):
