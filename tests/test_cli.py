@@ -68,6 +68,11 @@ def test_a_users_function_as_the_device(cli, root):
     assert "The best loading is" in result.out
 
 
+def test_the_loading_limit_holds_whatever_loading_the_name_gives(cli):
+    line = f"optimum 'Al2O3[0vol%]/water' {TUBE} --figure fom_h --basis Re --max-loading 2vol% --json"
+    assert json.loads(cli(line).out)["phi"] == approx(0.02)
+
+
 def test_text_in_a_csv_stays_text(cli):
     table = pd.read_csv(io.StringIO(cli(f"sweep {NF} {TUBE} --vary 'particle=CuO,=1+1' --csv").out))
     assert table["particle"].tolist() == ["CuO", "'=1+1"] and "Unknown particle" in table["reason"][1]

@@ -2,6 +2,7 @@
 
 import openpyxl
 import pandas as pd
+import pint
 import pytest
 from pytest import approx
 
@@ -133,3 +134,11 @@ def test_mass_loadings_and_the_users_own_blank():
     columns = {"w [wt%]": [0, 5], "T (°F)": [77, 77], "mu (mPa s)": [0.9, 0.99]}
     points = read_measurements(pd.DataFrame(columns), "ZnO", "water")
     assert points["phi"].tolist() == approx([0, 0.0093], abs=1e-4) and points["mu_ratio"].tolist() == approx([1, 1.1])
+
+
+def test_pint_columns_in_a_dict():
+    u, rest = pint.UnitRegistry(), {"phi": [0.01], "k_ratio": [1.04]}
+    assert read_measurements({"T": u.Quantity([25], "degC"), **rest}, "Cu", "water")["T"].tolist() == [298.15]
+    for column, message in (({"T": [25] * u.m}, "not a unit of K"), ({"bath": [300] * u.K}, "Unknown quantity")):
+        with pytest.raises(NanofluidError, match=message):
+            read_measurements({**column, **rest}, "Cu", "water")

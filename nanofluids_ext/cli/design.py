@@ -10,7 +10,7 @@ import numpy as np
 
 from ..errors import NanofluidError, collect_warnings, unknown, warn
 from ..fluid import names
-from ..fluid.nanofluid import as_fluid
+from ..fluid.nanofluid import Nanofluid, as_fluid
 from ..merit import comparison, design, sizing
 from ..merit.bases import BASES, EQUAL_RE_CAVEAT, FLOWS
 from ..merit.figures import FIGURES, figure_name
@@ -93,7 +93,7 @@ def optimum(
     """Find the best loading. The figure of merit is the heat ratio unless --figure names another."""
     device, conditions = devices.make_device(geometry, conditions)
     made: Any = as_fluid(fluid)
-    top = made.replace(**dict([names.amount(max_loading)])).phi if max_loading and made.phi else None
+    top = made.replace(**dict([names.amount(max_loading)])).phi if max_loading and isinstance(made, Nanofluid) else None
     best = design.optimum(made, device, figure=figure, basis=basis, phi_max=top, **conditions)
     row = {"phi": best.phi, "w": best.fluid.w, "figure": best.figure, "value": best.value, "limit": best.limit}
     row |= {"message": best.message, "fluid": best.fluid, "verdict": best.comparison.verdict}

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..errors import DataWarning, NanofluidError, unknown, warn
-from ..units import Values
+from ..units import Values, to_si
 from .cells import Cell, Grid, Row, clean, grids
 from .headers import LOADINGS, QUANTITIES, Header, conversion, recognise, settled, unit_in_doubt
 from .numbers import decimal_mark, is_missing, is_number, read_number
@@ -133,9 +133,11 @@ def _from_mapping(source: Mapping[str, Any], wanted: Collection[str], units: dic
     import pandas
 
     si = {name: QUANTITIES[name].unit or "-" for name in source if name in wanted}
-    plain = {
-        name: value.m_as(si[name].strip("-")) if hasattr(value, "m_as") else value for name, value in source.items()
-    }
+    plain = dict(source)
+    for name in (name for name, value in source.items() if hasattr(value, "m_as")):
+        if name not in si:
+            raise unknown("quantity", name, wanted)
+        plain[name] = to_si(source[name], si[name].strip("-"), name)
     try:
         return pandas.DataFrame(plain), {**si, **units}
     except ValueError as error:
@@ -268,9 +270,9 @@ def _column(table: Table, title: str, header: Header, cells: list[Cell], mark: s
             table.note(f"Column {title!r} has no unit and was read as K, from its values (see --unit {name}=...).")
             unit = "K"
     for n, own in typed.items():
-        if (to_si := conversion(name, own or unit)) is None:
+        if (linear := conversion(name, own or unit)) is None:
             raise unit_in_doubt(name, title, unit)
-        values[n] = float(f"{values[n] * to_si[0] + to_si[1]:.13g}")
+        values[n] = float(f"{values[n] * linear[0] + linear[1]:.13g}")
     check_bounds(table, title, name, values)
     return values
 
