@@ -49,6 +49,17 @@ _SPELLINGS = {
     **dict.fromkeys(["psi", "psia"], "psi"),
     **dict.fromkeys(["cp", "centipoise"], "cP"),
     **{unit.lower(): unit for unit in ["Pa", "kPa", "W", "kW", "J", "kJ", "L", "mL", "kg", "cSt", "Btu"]},
+    **dict.fromkeys(["lb", "lbm", "lbs"], "lb"),
+    **dict.fromkeys(["h", "hr", "hrs"], "hour"),
+    **dict.fromkeys(["gal", "gals"], "gallon"),
+    **dict.fromkeys(["lt", "ltr", "lit"], "L"),
+    **dict.fromkeys(["v", "volts", "vac", "vdc"], "V"),
+    **dict.fromkeys(["a", "amp", "amps"], "A"),
+    **{"ft": "ft", "in": "inch", "r": "degR", "degr": "degR", "gm": "g", "cps": "cP", "cs": "cSt", "psid": "psi"},
+    **{"cal": "cal_it", "kcal": "kilocal_it", "inh2o": "inch_H2O", "mmh2o": "mmH2O", "mmwc": "mmH2O"},
+    "pcf": "(lb/foot**3)",
+    "lph": "(L/hour)",
+    "gph": "(gallon/hour)",
     "lpm": "(L/min)",
     "cfm": "(foot**3/min)",
     "gpm": "(gallon/min)",
@@ -180,21 +191,24 @@ def _pint_expression(typed: str) -> str | None:
     """Engineers' shorthand in pint's terms: all after the first slash divides, and m2 is m**2."""
     text = unicodedata.normalize("NFKC", typed.replace("º", "°").replace("˚", "°")).replace("−", "-")
     text = re.sub(r"°\s*|\bdeg(?:rees?)?[ _.]+", " deg", text).replace("**", "^").replace("μ", "u")
+    text = re.sub(r"(?i)\b(cu|sq)[. ]*(ft|in|m|cm)\b", lambda found: found[2] + "23"[found[1].lower() == "cu"], text)
+    text = re.sub(r"(?i)\b(mm|in) (?=hg|h2o|wc)", r"\1", text).replace(" per ", "/")
+    text = re.sub(r"(?i)ft\^?2(\W*(?:deg)?F)/ft", r"ft\1", text)  # Btu/(hr ft2)(°F/ft), as data sheets have it
     factors = []
     for position, part in enumerate(re.sub(r"^1(?=/)", "", text).split("/")):
         if position or "2" in part:  # W/mK, J/kgK, m2K/W
-            part = re.sub(r"\b(k?g|c?m\^?2?)([KkC])\b", r"\1 \2", part)
+            part = re.sub(r"\b(k?g|c?m\^?2?|lbm?|ft\^?2?)([KkCF])\b", r"\1 \2", part)
         for word in re.split(r"(?:[\s*·⋅.(){}]|-(?![0-9]))+", re.sub(r"\^\{", "^", part)):
             if not word:
                 continue
-            found = re.fullmatch(r"([A-Za-z_]{1,24})\^?(-?[1-4])?", word)
+            found = re.fullmatch(r"([A-Za-z_]{1,24}(?:2O)?)\^?(-?[1-4])?", word)
             if not found:
                 return None
             power = int(found[2] or 1) * (-1 if position else 1)
             factors.append((_SPELLINGS.get(found[1].lower(), found[1]), power))
     if len(factors) == 1 and factors[0][1] == 1:
         return factors[0][0]
-    steps = {"degC": "K", "degF": "delta_degF"}
+    steps = {"degC": "K", "degF": "delta_degF", "degR": "delta_degF"}
     return "*".join(f"{steps.get(name, name)}**{power}" for name, power in factors) or None
 
 

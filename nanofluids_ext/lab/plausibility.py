@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..correlations.card import PROPERTIES
-from ..tables.quantities import Doubt, units_in_doubt
+from ..tables.doubts import Doubt, units_in_doubt
 from ..tables.table import Table, row_list
 from ..units import Array
 

@@ -9,9 +9,10 @@ from ..errors import NanofluidError
 from ..units import Array, Conversion
 from .blocks import fill_down
 from .cells import Cell, Row
+from .doubts import Doubt, units_in_doubt
 from .header import Headed
 from .numbers import decimal_mark, is_missing, is_number, read_number, read_size
-from .quantities import QUANTITIES, Doubt, conversion, settled, units_in_doubt
+from .quantities import QUANTITIES, conversion, settled
 from .request import ColumnRequest
 from .table import Column, Table, row_list
 from .titles import Meaning, recognise
@@ -112,7 +113,7 @@ def _column(
     for typed_unit in set(typed_units[~np.isnan(values)]):
         to_si = conversion(name, typed_unit or unit)
         if to_si is None:
-            doubts.append(Doubt(name, title, unit))
+            doubts.append(Doubt(name, title, unit, float(np.nanmedian(values))))
             return values
         if to_si != Conversion(1.0):
             own = typed_units == typed_unit

@@ -8,7 +8,7 @@ from ..errors import NanofluidError, unknown
 from .cells import Cell, Row, clean_text
 from .grid import Grid
 from .numbers import is_number
-from .quantities import LOADINGS, QUANTITIES, is_unit_of, settled
+from .quantities import LOADINGS, QUANTITIES, conversion, is_unit_of, settled
 from .request import ColumnRequest
 from .titles import Meaning, recognise
 
@@ -138,16 +138,20 @@ def _with_units(headed: Headed, request: ColumnRequest) -> Headed:
     under = _row_of_units(headed)
     is_our_own = headed.titles[-len(WRITTEN_IN_SI) :] == list(WRITTEN_IN_SI) and not under and _is_in_kelvin(headed)
     given = {**(WRITTEN_IN_SI if is_our_own else {}), **headed.grid.units, **request.units}
-    meanings = {}
+    meanings, notes = {}, list(headed.grid.notes)
     for place, (quantity, unit, position) in headed.meanings.items():
         unit = unit or under.get(place, "")
         for name in (quantity, *LOADINGS) if quantity in LOADINGS else (quantity,):
             if name in given:
+                stated = conversion(quantity, unit) if unit else None
+                if stated and quantity not in LOADINGS and stated != conversion(quantity, given[name]):
+                    notes.append(f"Column {headed.titles[place]!r} is read in {given[name]} as you ask, not in {unit}.")
                 unit = given[name]
                 quantity = name if quantity == "loading" else quantity
                 break
         meanings[place] = Meaning(settled(quantity, unit), unit, position)
-    return headed._replace(meanings=meanings, body=headed.body[1:] if under else headed.body)
+    body = headed.body[1:] if under else headed.body
+    return headed._replace(grid=headed.grid._replace(notes=notes), meanings=meanings, body=body)
 
 
 def _is_in_kelvin(headed: Headed) -> bool:
@@ -159,5 +163,9 @@ def _row_of_units(headed: Headed) -> dict[int, str]:
     """The units in the first row of the body; none if it is a row of data."""
     first = dict(enumerate(headed.body[0].cells)) if headed.body else {}
     texts = {place: re.sub(r"^[(\[](.*)[)\]]$", r"\1", str(first.get(place, ""))) for place in headed.numeric}
-    has_unit = any(text and is_unit_of(headed.meanings[place].quantity, text) for place, text in texts.items())
-    return texts if has_unit and not any(is_number(text) for text in texts.values()) else {}
+    units = {  # "1/s" is one, although it starts with a number
+        text
+        for place, text in texts.items()
+        if text and is_unit_of(headed.meanings[place].quantity, text) and (text[:2] == "1/" or not is_number(text))
+    }
+    return texts if units and not any(is_number(text) for text in set(texts.values()) - units - {"1"}) else {}

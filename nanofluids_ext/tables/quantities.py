@@ -4,7 +4,6 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from ..errors import NanofluidError
 from ..units import Conversion, converter
 
 
@@ -23,7 +22,7 @@ def _ratio(symbol: str, word: str) -> str:
 
 
 _NF, _BF = "(nf|eff|e|exp|measured)?", "(b|f|bf|base|l|w|water|0)"
-_K, _MU, _T = "(thermal)?conductivity", "(dynamic|absolute)?viscosity", "(t|temp|temperature)"
+_K, _MU, _T = "(thermal)?conductivity", "(dynamic|absolute|apparent|shear)?viscosity", "(t|temp|temperature)"
 _OF, _AMOUNT = "((nano)?particles?|np|solid)?", "(fraction|frac|concentration|conc|percent(age)?|loading)"
 _TEMPERATURE = ("K", "degC", 50, 2000)
 _GAIN = "(enhancement|gain|increase)"
@@ -45,8 +44,9 @@ QUANTITIES = {
     "mu_ratio": Quantity(_ratio("(mu|μ|η)", _MU), "", "-", 0.2, 1000),
     "k_gain": Quantity(rf"(k|tc|{_K}){_GAIN}", "%", "%", -0.8, 19),
     "mu_gain": Quantity(rf"(mu|μ|{_MU}){_GAIN}", "%", "%", -0.8, 999),
-    "shear_rate": Quantity("shear(rate)?|rateofshear|(gamma|γ)(dot|̇)?|gdot", "1/s", "1/s", 1e-6, 1e8),
-    "rho": Quantity(rf"(rho|ρ){_NF}|density", "kg/m^3", "kg/m3", 50, 2.5e4),
+    "shear_rate": Quantity("shear(rate)?|sr|rateofshear|(gamma|γ|ɣ)(dot|̇)?|gdot", "1/s", "1/s", 1e-6, 1e8),
+    "shear_stress": Quantity("(shear)?stress|ss|tau|τ", "Pa", "Pa", 0, 1e8),
+    "rho": Quantity(rf"(rho|ρ){_NF}|density", "kg/m^3", "kg/m3", 300, 2.5e4),
     "Cp": Quantity(rf"cp{_NF}|specificheat(capacity)?|heatcapacity", "J/(kg*K)", "J/kgK", 50, 3e4),
     "nu": Quantity("ν|nu|kinematicviscosity", "m^2/s", "mm2/s", 1e-9, 10),
     "mass_flow": Quantity("m|mdot|ṁ|massflow(rate)?", "kg/s", "kg/s", 1e-12, 1e5),
@@ -131,40 +131,16 @@ def conversion(quantity: str, unit: str) -> Conversion | None:
     if si in ("", "%"):
         needs_no_unit = si == "" and quantity not in LOADINGS
         return Conversion(1.0) if plain in _NO_UNIT or (needs_no_unit and not plain) else None
-    if quantity == "hours" and not unit:
+    if quantity == "hours" and plain in ("", "-"):
         return Conversion(1.0)
-    if not unit or _is_spindle_speed(quantity, unit):
+    if not unit or is_spindle_speed(quantity, unit):
         return None
+    if quantity == "shear_stress":
+        unit = re.sub("^D/", "dyn/", unit)  # as Brookfield's viscometers write it
     usual = {re.sub(r"\W", "", one.lower()): one for one in _USUAL_UNITS.get(si, ())}
     return converter(usual.get(re.sub(r"[\s/.*·^()-]", "", plain), unit), si)
 
 
-def _is_spindle_speed(quantity: str, unit: str) -> bool:
+def is_spindle_speed(quantity: str, unit: str) -> bool:
     """It has a shear rate's dimension, but gives one only through the viscometer's geometry."""
     return quantity == "shear_rate" and bool(re.search("rp[ms]|rev|rad|min|hz", unit.lower()))
-
-
-class Doubt(NamedTuple):
-    """A column whose unit is missing, or cannot be read."""
-
-    quantity: str
-    header: str
-    unit: str
-
-    def problem(self) -> str:
-        """What is wrong with it, in words."""
-        if _is_spindle_speed(self.quantity, self.unit):
-            return f"{self.header!r} is a spindle's speed, so multiply it by the viscometer's shear-rate constant first"
-        words = f"has the unit {self.unit!r}, which does not settle what it holds" if self.unit else "has no unit"
-        hint = " (if it is garbled, name the file's --encoding)" if re.search(r"[^ -~°μ·]", self.unit) else ""
-        return f"{self.header!r} {words}{hint}"
-
-
-def units_in_doubt(doubts: list[Doubt]) -> NanofluidError:
-    """The one error that asks for them all."""
-    choices = {"loading": "vol% (or wt%)", "phi": "vol% (or fraction)", "w": "wt% (or fraction)"}
-    problems = "; column ".join(doubt.problem() for doubt in doubts)
-    names = dict.fromkeys(doubt.quantity for doubt in doubts)
-    options = " ".join(f"--unit {name}={choices.get(name, QUANTITIES[name].example)}" for name in names)
-    where = "the unit in its header" if len(doubts) == 1 else "the units in their headers"
-    return NanofluidError(f"Column {problems}: put {where}, or give {options}; in Python, units={{...}}.")

@@ -8,6 +8,14 @@ from ..units import NUMBER, parse_quantity
 from .quantities import QUANTITIES, is_unit_of
 
 _POSITION = re.compile(rf"(?:@|\bat |\bx ?= ?)\s*(?:x ?= ?)?({NUMBER} ?(?:mm|cm|m))\b", re.IGNORECASE)
+_ABBREVIATIONS = {
+    "sp": "specific", "spec": "specific", "ht": "heat", "cap": "capacity", "th": "thermal", "therm": "thermal",
+    "cond": "conductivity", "conduct": "conductivity", "visc": "viscosity", "vis": "viscosity", "dyn": "dynamic",
+    "abs": "absolute", "app": "apparent", "kin": "kinematic", "kinem": "kinematic", "dens": "density",
+    "rel": "relative", "eff": "effective", "press": "pressure", "diff": "difference", "coeff": "coefficient",
+    "coef": "coefficient", "dia": "diameter", "diam": "diameter", "surf": "surface", "mean": "", "avg": "",
+    "average": "", "of": "",
+}  # fmt: skip
 
 
 class Meaning(NamedTuple):
@@ -18,9 +26,11 @@ class Meaning(NamedTuple):
     position: float | None = None
 
 
-def _named(text: str, wanted: Collection[str]) -> str | None:
-    folded = re.sub(r"[\s_.,:'\"#*$\\{}-]", "", text.lower())
-    return next((name for name in wanted if re.fullmatch(QUANTITIES[name].pattern, folded)), None)
+def named(text: str, wanted: Collection[str]) -> str | None:
+    """The quantity that these words name, in full or abbreviated."""
+    words = re.split(r"[\s_.,:'\"#*$\\{}-]+", text.lower())
+    spellings = {"".join(words), "".join(_ABBREVIATIONS.get(word, word) for word in words)}
+    return next((name for name in wanted for one in spellings if re.fullmatch(QUANTITIES[name].pattern, one)), None)
 
 
 def recognise(text: str, wanted: Collection[str]) -> Meaning | None:
@@ -32,14 +42,17 @@ def recognise(text: str, wanted: Collection[str]) -> Meaning | None:
     if found := _POSITION.search(text):
         text, position = text.replace(found[0], ""), parse_quantity(found[1].lower(), "m")
     name, unit = _bracketed(text, wanted)
-    if quantity := _named(name, wanted):
+    if quantity := named(name, wanted):
         return Meaning(quantity, unit, position)
     if unit and _is_loading_unit(unit) and "loading" in wanted and name.lower() in ("c", "x", "amount"):
         return Meaning("loading", unit)
     for gap in reversed(list(re.finditer(r" in |[/,_ ]|(?=[%°])", text))):
-        quantity, unit = _named(text[: gap.start()], wanted), text[gap.end() :].strip()
+        quantity, unit = named(text[: gap.start()], wanted), text[gap.end() :].strip()
         if quantity and unit and is_unit_of(quantity, unit.replace("_", " ")):
             return Meaning(quantity, unit.replace("_", " "), position)
+    words, _, symbol = re.sub(", *", " ", name).rpartition(" ")  # as in "Density, ρ"
+    if (quantity := named(words, wanted)) and quantity == named(symbol, wanted):
+        return Meaning(quantity, unit, position)
     return Meaning("loading", text) if "loading" in wanted and _is_loading_unit(text) else None
 
 
@@ -48,8 +61,8 @@ def _bracketed(text: str, wanted: Collection[str]) -> tuple[str, str]:
     pattern = r"[(\[]((?:[^()\[\]]|\([^()]*\))*)[)\]]"
     name = re.sub(pattern, "", text).strip()
     inside = [re.sub(r"^in\b ?", "", group.strip()) for group in re.findall(pattern, text)]
-    own = _named(name, wanted)
-    symbols = [group for group in inside if own and _named(group, wanted) and not is_unit_of(own, group)]
+    own = named(name, wanted)
+    symbols = [group for group in inside if own and named(group, wanted) and not is_unit_of(own, group)]
     if own == "loading" and symbols:
         name = symbols[0]
     return name, next((group for group in reversed(inside) if group and group not in symbols), "")

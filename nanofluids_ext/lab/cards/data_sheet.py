@@ -94,6 +94,8 @@ def fit_liquid(
         data["mu"] = data.pop("nu") * data["rho"]
     if not 1e-3 < np.median(data["mu"] * data["Cp"] / data["k"]) < 1e5 or data["mu"][-1] > data["mu"][0]:
         table.note("The viscosity is implausible for a liquid in size or trend: check its column and unit.")
+    if not 0.6e6 < np.median(data["rho"] * data["Cp"]) < 5.5e6:
+        table.note("Density times heat capacity is implausible for a liquid: check the units of both.")
     entry: TomlTable = {"name": name or card_file.name_after(source, "coolant"), "form": "table", "T": T.tolist()}
     for quantity, values in data.items():
         entry[quantity] = [float(f"{value:.12g}") for value in values]
