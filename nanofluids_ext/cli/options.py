@@ -187,17 +187,26 @@ table = group(
     _table,
     click.option("--column", multiple=True, metavar="QUANTITY=HEADER", help="Say which column holds a quantity."),
     click.option("--unit", multiple=True, metavar="QUANTITY=UNIT", help="Give a column's unit, as phi=vol%."),
-    click.option("--sheet", help="The sheet of an xlsx file."),
+    click.option("--sheet", help="The sheet of an xlsx file, or several with commas."),
     click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark, if it is in doubt."),
     click.option("--encoding", help="The text encoding, if it is not Unicode."),
 )
 
 
+def _sample(ratio: str | None = None, **given: object) -> Given:
+    if ratio:
+        require(given, "particle")
+        given["particle"] = f"{given['particle']} ({ratio})"
+    return given
+
+
 sample = group(
     "sample",
-    dict,
+    _sample,
     click.option("--particle", help="The particle, if the table has no column for it; else it selects rows."),
     click.option("--base", help="The base liquid, likewise."),
+    click.option("--ratio", metavar="A:B", help="A hybrid's, as 50:50 or '50:50 by mass', for --particle Al2O3+CuO."),
+    click.option("--loading", help="That of a single sample, as 0.5wt%, if the table has none."),
     quantity("--size d_p", "m", "The particle size, if the table has none."),
     quantity("--temperature T", "K", "The temperature, if the table has none."),
 )

@@ -6,9 +6,10 @@ import numpy as np
 
 from ..correlations.forms import maxwell_ratio
 from ..errors import NanofluidError, collect_warnings
+from ..fluid.mixture.hybrid import loadings_of
 from ..fluid.mixture.intervals import DRIFT_WITH_LOADING, DRIFT_WITH_T, around_anchor
 from ..fluid.mixture.measured import USUAL_ERROR, Anchor, Measured
-from ..fluid.nanofluid import Nanofluid
+from ..fluid.nanofluid import Nanofluid, conductivity_of_solids
 
 if TYPE_CHECKING:
     import pandas
@@ -25,18 +26,20 @@ def on_defaults(points: "pandas.DataFrame", name: str) -> "pandas.DataFrame":
         measured, P = getattr(point, f"{name}_ratio"), point.base.source.liquid_pressure(point.T)
         try:
             with collect_warnings():
-                fluid = Nanofluid(point.particle, point.base, point.phi, None if np.isnan(point.d_p) else point.d_p)
+                d_p = None if np.isnan(point.d_p) else point.d_p
+                fluid = Nanofluid(loadings_of(point.particle, "phi", point.phi, d_p), point.base)
                 state, scale = fluid.at(point.T, P), getattr(point.base.at(point.T, P), name)
                 low, high, _ = state.interval(name)
         except NanofluidError:
             continue
+        k_p = conductivity_of_solids(fluid) / fluid.phi
         predicted = getattr(state, name) / scale
         rows.append(
             {
                 "study": point.study or "all",
                 "series": f"{point.particle.name}/{point.base}/{point.d_p}",
                 "particle": point.particle.name,
-                "maxwell": maxwell_ratio(point.phi, point.particle.k, point.base.properties(point.T, P)[3]),
+                "maxwell": maxwell_ratio(point.phi, k_p, point.base.properties(point.T, P)[3]),
                 "phi": point.phi,
                 "T": point.T,
                 "measured": measured,

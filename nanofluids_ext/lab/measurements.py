@@ -11,34 +11,24 @@ from ..correlations.card import PROPERTIES
 from ..correlations.materials import Particle
 from ..errors import NanofluidError
 from ..fluid.liquid import Liquid, LiquidLike
-from ..fluid.mixture.loading import Loading, fractions
+from ..fluid.mixture.hybrid import Hybrid, Solids, hybrid_parts, loadings_of, solids_in
+from ..fluid.mixture.loading import fractions
+from ..fluid.names import amount
 from ..fluid.source import Properties
 from ..tables.contents import TableSource
-from ..tables.reader import read_table
+from ..tables.quantities import LOADINGS, MEASURED
+from ..tables.reader import read_sheets
 from ..tables.request import TableOptions
 from ..tables.table import Table
 from ..units import ATMOSPHERE, ROOM_TEMPERATURE, Array, number
 from .plausibility import question_gains, settle_loading_unit
+from .sheets import joined
 
 if TYPE_CHECKING:
     import pandas
 
 Value = TypeVar("Value")
-_MEASURED = ["k_ratio", "k", "k_gain", "mu_ratio", "mu", "mu_gain"]
-_WANTED = [
-    "study",
-    "particle",
-    "base",
-    "phi",
-    "w",
-    "loading",
-    "d_p",
-    "T",
-    *_MEASURED,
-    "k_base",
-    "mu_base",
-    "shear_rate",
-]
+_WANTED = ("study", "particle", "base", *LOADINGS, "d_p", "T", *MEASURED, "k_base", "mu_base", "shear_rate")
 
 
 class MeasurementOptions(TableOptions, total=False):
@@ -46,6 +36,7 @@ class MeasurementOptions(TableOptions, total=False):
 
     d_p: float | None
     T: float | None
+    loading: str | None
 
 
 def read_measurements(
@@ -55,6 +46,7 @@ def read_measurements(
     *,
     d_p: float | None = None,
     T: float | None = None,
+    loading: str | None = None,
     **options: Unpack[TableOptions],
 ) -> "pandas.DataFrame":
     """Read a table of measured conductivities or viscosities, and return it as it was understood.
@@ -63,10 +55,14 @@ def read_measurements(
     ----------
     source : str, path, DataFrame or dict
         A CSV, TSV or xlsx file, with units in its headers. In a dict, a key that is a quantity's name holds SI values.
+        It may be a grid of temperatures and loadings, or have a sheet for each property or loading.
     particle, base : str, optional
-        They stand in for columns that the table lacks, and otherwise select its rows.
+        They stand in for columns that the table lacks, and otherwise select its rows. A hybrid is written with its
+        ratio, as "Al2O3+CuO (50:50)", and its loading is the total.
     d_p, T : float, optional
         The particle size [m] and the temperature [K], where the table has none.
+    loading : str, optional
+        That of a single sample, as "0.5wt%".
     **options
         `columns` maps a quantity to its header and `units` to its unit. `sheet`, `decimal` and `encoding` settle the
         file's form.
@@ -75,7 +71,7 @@ def read_measurements(
     -------
     pandas.DataFrame
         A row for each measurement, with study, particle, base, phi [-], d_p [m], T [K], k_ratio [-] and mu_ratio [-],
-        and shear_rate [1/s] if the table has one.
+        and shear_rate [1/s], k_ratio_sd [-] and mu_ratio_sd [-] if the table has them.
         Its `attrs["notes"]` says what was left out or assumed. Saved with `to_csv`, it can be read again as it is.
 
     Examples
@@ -86,7 +82,7 @@ def read_measurements(
     """
     import pandas
 
-    points = measurements_in(source, particle, base, d_p=d_p, T=T, **options)
+    points = measurements_in(source, particle, base, d_p=d_p, T=T, loading=loading, **options)
     for column in ("particle", "base"):
         things = points[column].tolist()
         distinct = {id(thing): thing for thing in things}
@@ -98,7 +94,7 @@ def read_measurements(
 class NamedThing(str):
     """A particle's or a liquid's name, which also has the attributes of what it names."""
 
-    thing: Particle | Liquid
+    thing: Solids | Liquid
 
     def __getattr__(self, attribute: str) -> object:
         if attribute.startswith("_") or attribute == "thing":
@@ -114,7 +110,7 @@ class NamedThing(str):
     __hash__ = str.__hash__
 
 
-def _named(thing: Particle | Liquid) -> NamedThing | Particle:
+def _named(thing: Solids | Liquid) -> NamedThing | Particle:
     """A particle of the user's own stays as it is, since its name alone would not find it again."""
     if isinstance(thing, Particle) and catalogue.find_particle(thing.name) != thing:
         return thing
@@ -130,39 +126,60 @@ def measurements_in(
     *,
     d_p: float | None = None,
     T: float | None = None,
+    loading: str | None = None,
     **options: Unpack[TableOptions],
 ) -> "pandas.DataFrame":
     """As `read_measurements`, with a Particle and a Liquid in each row."""
-    table = read_table(source, _WANTED, **options)
-    _identify(table, "particle", None if particle is None else _particle(particle), _particle)
+    table = joined(read_sheets(source, _WANTED, having=MEASURED, **options))
+    measure = _measure_of_loading(table, loading)
+
+    def solids(given: str | Solids) -> Solids:
+        return given if isinstance(given, Particle | Hybrid) else solids_in(given, measure)
+
+    _identify(table, "particle", None if particle is None else solids(particle), solids)
     _identify(table, "base", None if base is None else Liquid(base), Liquid)
     _fill(table, "d_p", d_p, "m")
     _fill(table, "T", T, "K")
-    loading = table.need("phi", "w")
+    _viscosity_from_stress(table)
     _require_temperature(table)
-    table.complete(loading, "T")
-    _add_ratios(table, loading)
-    if loading in table.unitless:
-        settle_loading_unit(table, loading)
-    if loading == "w":
+    table.complete(measure, "T")
+    _add_ratios(table, measure)
+    if measure in table.unitless:
+        settle_loading_unit(table, measure)
+    if measure == "w":
         table.columns["phi"] = np.array(_per_row(table, _volume_fraction, "particle", "base", "w"))
-    question_gains(table, loading)
+    question_gains(table, measure)
     return _as_frame(table)
 
 
-def _particle(given: str | Particle) -> Particle:
-    return given if isinstance(given, Particle) else catalogue.particle(given)
+def _measure_of_loading(table: Table, given: str | None) -> str:
+    """ "phi" or "w". A loading that is given is that of a table which has none."""
+    if given is not None:
+        if table.columns.keys() & set(LOADINGS):
+            raise NanofluidError("The table gives its loadings, in a column or a sheet's name: leave out --loading.")
+        measure, fraction = amount(str(given))
+        _fill(table, measure, fraction, "")
+    return table.need("phi", "w", remedy=", or give one sample's as --loading 0.5wt%")
 
 
-def _identify(
-    table: Table, name: str, chosen: Particle | Liquid | None, find: Callable[[str], Particle | Liquid]
-) -> None:
+def _viscosity_from_stress(table: Table) -> None:
+    if "shear_stress" in table.columns and not table.columns.keys() & {"mu", "mu_ratio", "mu_gain"}:
+        table.complete("shear_rate")
+        table.columns["mu"] = table.columns["shear_stress"] / table.columns["shear_rate"]
+        table.drop(table.columns["mu"] == 0, "no stress")
+        table.check_bounds("shear stress over shear rate", "mu", table.columns["mu"])
+        table.notes.append("The viscosity is the shear stress over the shear rate.")
+
+
+def _identify(table: Table, name: str, chosen: Solids | Liquid | None, find: Callable[[str], Solids | Liquid]) -> None:
     """Replace a column of names by what they name. With one `chosen`, the rows of any other leave."""
     if chosen is None:
         table.complete(table.need(name, remedy=f", or give --{name} (for a whole liquid's table, fit --liquid)"))
 
-    def of_row(text: str) -> Particle | Liquid:
+    def of_row(text: str) -> Solids | Liquid:
         if chosen is not None and catalogue.fold(text) in ("", catalogue.fold(chosen.name)):
+            return chosen
+        if isinstance(chosen, Hybrid) and tuple(hybrid_parts(text)) == chosen.particles:
             return chosen
         found = find(text.rstrip("."))
         if chosen is not None and found != chosen:
@@ -201,7 +218,7 @@ def _fill(table: Table, name: str, value: float | None, unit: str) -> None:
 
 def _require_temperature(table: Table) -> None:
     """A value needs its temperature to become a ratio. A ratio can do without."""
-    has_values = table.need(*_MEASURED) in ("k", "mu") or ("mu" in table.columns and "mu_ratio" not in table.columns)
+    has_values = table.need(*MEASURED) in ("k", "mu") or ("mu" in table.columns and "mu_ratio" not in table.columns)
     if has_values:
         table.need("T", remedy=", or give --temperature")
     if "T" not in table.columns:
@@ -213,8 +230,9 @@ def _liquid_properties(liquid: Liquid, T: float) -> Properties:
     return Properties(*liquid.properties(T, liquid.source.liquid_pressure(T)))
 
 
-def _volume_fraction(particle: Particle, liquid: Liquid, w: float) -> float:
-    return fractions((Loading(particle, w=w),), _liquid_properties(liquid, liquid.source.usual_T()).rho).phi[0]
+def _volume_fraction(solids: Solids, liquid: Liquid, w: float) -> float:
+    rho = _liquid_properties(liquid, liquid.source.usual_T()).rho
+    return sum(fractions(tuple(loadings_of(solids, "w", w)), rho).phi)
 
 
 def _library_mu_and_k(table: Table) -> Array:
@@ -286,6 +304,9 @@ def _as_frame(table: Table) -> "pandas.DataFrame":
     columns |= {name: table.numbers(name) for name in ("phi", "d_p", "T", "k_ratio", "mu_ratio")}
     if "shear_rate" in table.columns:
         columns["shear_rate"] = table.numbers("shear_rate")
+    for name in ("k", "mu"):
+        if f"{name}_deviation" in table.columns:
+            columns[f"{name}_ratio_sd"] = table.columns[f"{name}_deviation"] * table.columns[f"{name}_ratio"]
     frame = pandas.DataFrame(columns, table.rows)
     frame.attrs["notes"] = table.notes
     return frame.rename_axis("row")

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..correlations.card import PROPERTIES
+from ..fluid.mixture.hybrid import particles_of
 from ..tables.doubts import Doubt, units_in_doubt
 from ..tables.table import Table, row_list
 from ..units import Array
@@ -20,7 +21,8 @@ def settle_loading_unit(table: Table, loading: str) -> None:
     values, scales = table.columns[loading], {0.01}
     if values.max() < 0.5:
         scales = set()
-        plain_oxide_or_metal = all(one.round and one.k < 500 for one in table.columns["particle"])
+        particles = {one for solids in table.columns["particle"] for one in particles_of(solids)}
+        plain_oxide_or_metal = all(one.round and one.k < 500 for one in particles)
         for name, (low, high) in _USUAL_GAIN.items():
             gains = _gain_per_loading(table, name, values / (4 if loading == "w" else 1))
             if plain_oxide_or_metal and not np.isnan(gains).all():

@@ -8,10 +8,9 @@ import numpy as np
 from ..correlations import catalogue
 from ..correlations.card import Card
 from ..correlations.materials import Particle
-from ..correlations.mix import Mix
 from ..errors import NanofluidError
 from ..fluid.liquid import Liquid, LiquidLike
-from ..fluid.mixture.loading import Loading
+from ..fluid.mixture.hybrid import Solids, loadings_of
 from ..fluid.mixture.models import AUTO, mix_of, takes_usual_shape
 from ..fluid.mixture.ratios import LiquidState, Portion, PropertyRatio
 from ..reportable import Reportable
@@ -90,19 +89,21 @@ class Scores(NamedTuple):
     by_study: "pandas.DataFrame"
 
 
-def score(points: "pandas.DataFrame") -> Scores:
-    """Of measurements that have been read."""
+def score(points: "pandas.DataFrame", *, only_suitable: bool = False) -> Scores:
+    """Of measurements that have been read. A card is suitable if it holds for their particles and their liquid."""
     import pandas
 
     scores, by_study = {}, {}
     for name in ("k", "mu"):
-        measured = points[(points["phi"] > 0) & points[f"{name}_ratio"].notna()]
+        measured = points[(points["phi"] > 0) & points[f"{name}_ratio"].notna()].reset_index(drop=True)
         if not len(measured):
             continue
         cases = [_case(one.particle, one.base, one.phi, one.d_p, one.T) for one in measured.itertuples()]
         studies = measured["study"].replace("", "all")
         models: dict[str, Card | str] = {DEFAULT: AUTO, **{card.name: card for card in catalogue.cards(name)}}
         for label, model in models.items():
+            if only_suitable and isinstance(model, Card) and not _suits(model, cases[0]):
+                continue
             predictions = [_predict(name, model, case) for case in cases]
             in_range = np.array([one.is_in_range for one in predictions])
             error = np.array([one.ratio for one in predictions]) / measured[f"{name}_ratio"] - 1
@@ -122,8 +123,8 @@ def score(points: "pandas.DataFrame") -> Scores:
 class _MeasuredPoint(NamedTuple):
     """One measured point, as the cards take it."""
 
-    with_usual_shape: Mix
-    with_given_shape: Mix
+    with_usual_shape: list[Portion]
+    with_given_shape: list[Portion]
     liquid: Liquid
     T: float
     P: float
@@ -134,20 +135,24 @@ class _Prediction(NamedTuple):
     is_in_range: bool
 
 
-def _case(particle: Particle, liquid: Liquid, phi: float, d_p: float, T: float) -> _MeasuredPoint:
-    loading = Loading(particle, phi, d_p=None if np.isnan(d_p) else d_p)
-    usual = mix_of(loading, phi, liquid.source)
-    given = mix_of(loading, phi, liquid.source, usual_shape=False)
+def _suits(card: Card, case: _MeasuredPoint) -> bool:
+    return not any(card.misfits(mix) for _, mix in case.with_usual_shape)
+
+
+def _case(solids: Solids, liquid: Liquid, phi: float, d_p: float, T: float) -> _MeasuredPoint:
+    shares = {one: (one.phi or 0.0) / phi for one in loadings_of(solids, "phi", phi, None if np.isnan(d_p) else d_p)}
+    usual = [Portion(shares[one], mix_of(one, phi, liquid.source)) for one in shares]
+    given = [Portion(shares[one], mix_of(one, phi, liquid.source, usual_shape=False)) for one in shares]
     return _MeasuredPoint(usual, given, liquid, T, liquid.source.liquid_pressure(T))
 
 
 def _predict(name: str, model: Card | str, case: _MeasuredPoint) -> _Prediction:
     """The ratio is held at the edge of its range, as it is in use."""
-    mix = case.with_usual_shape if takes_usual_shape(name, model) else case.with_given_shape
+    parts = case.with_usual_shape if takes_usual_shape(name, model) else case.with_given_shape
     try:
-        ratio = PropertyRatio(name, model, [Portion(1.0, mix)], case.liquid, extrapolate=False)
+        ratio = PropertyRatio(name, model, parts, case.liquid, extrapolate=False)
         value = ratio(LiquidState(case.T, case.P, case.liquid.properties(case.T, case.P)))
     except NanofluidError:
         return _Prediction(np.nan, False)
     is_in_T_range = all(span.low <= case.T <= span.high for span in ratio.T_ranges)
-    return _Prediction(float(value), is_in_T_range and not ratio.cards[0].violations(mix))
+    return _Prediction(float(value), is_in_T_range and not any(term.card.violations(term.mix) for term in ratio.terms))

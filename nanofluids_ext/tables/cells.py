@@ -11,6 +11,9 @@ MAX_ROWS = 100_000
 Cell: TypeAlias = str | float
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\xad\x1a\x00"))
 _QUOTES = frozenset("\"'“”„‘’«»")
+_SUMMARY = re.compile(
+    r"(?i)#(?!n/a|(div/0|value|num|ref)!).*|(grand |sub)?totals?\b.*|(sum|mean|average|avg|std|min|max):?"
+)
 
 
 class Row(NamedTuple):
@@ -18,6 +21,11 @@ class Row(NamedTuple):
 
     number: int
     cells: list[Cell]
+
+
+def is_summary(row: Row) -> bool:
+    """Whether a row that is not empty starts with a word such as "Mean", or with a comment's mark."""
+    return bool(_SUMMARY.fullmatch(str(row.cells[0] or next(cell for cell in row.cells if cell != ""))))
 
 
 def clean(value: object) -> Cell:

@@ -8,23 +8,20 @@ import numpy as np
 from ..errors import NanofluidError
 from ..units import Array, Conversion
 from .blocks import fill_down
-from .cells import Cell, Row
+from .cells import Cell, Row, is_summary
+from .deviations import deviation_in, deviations_in_cells, place_of_deviations, relative
 from .doubts import Doubt, units_in_doubt
 from .header import Headed
 from .numbers import decimal_mark, is_missing, is_number, read_number, read_size
-from .quantities import QUANTITIES, conversion, settled
+from .quantities import MEASURED, QUANTITIES, conversion, settled
 from .request import ColumnRequest
 from .table import Column, Table, row_list
 from .titles import Meaning, recognise
 
-_SUMMARY = re.compile(
-    r"(?i)#(?!n/a|(div/0|value|num|ref)!).*|(grand |sub)?totals?\b.*|(sum|mean|average|avg|std|min|max):?"
-)
-
 
 def typed_columns(headed: Headed, request: ColumnRequest) -> Table:
     """Remarks and summaries among the rows are left out, with a note."""
-    table = Table(np.array([row.number for row in headed.body], int))
+    table = Table(np.array([row.number for row in headed.body], int), sheet=headed.grid.sheet, label=headed.label)
     table.unused = [title for place, title in enumerate(headed.titles) if title and place not in headed.meanings]
     for text in headed.grid.notes:
         table.note(text)
@@ -46,9 +43,25 @@ def typed_columns(headed: Headed, request: ColumnRequest) -> Table:
             table.positions[quantity] = [headed.meanings[place].position for place in filled]
     if doubts:
         raise units_in_doubt([*(Doubt(name, title, "") for name, title in table.unitless.items()), *doubts])
+    _add_deviations(table, headed, rows, mark)
     if table.unused:
         table.notes.append(f"Columns not used: {', '.join(table.unused)}.")
     return table
+
+
+def _add_deviations(table: Table, headed: Headed, rows: list[Row], mark: str | None) -> None:
+    """As the columns "k_deviation" and "mu_deviation", which are relative."""
+    for place, meaning in headed.meanings.items():
+        if meaning.quantity not in MEASURED or meaning.quantity not in table.columns:
+            continue
+        cells, unit = deviations_in_cells([row.cells[place] for row in rows]), ""
+        if (own := place_of_deviations(headed.titles, place, meaning.quantity)) is not None:
+            cells, title = [row.cells[own] for row in rows], headed.titles[own]
+            unit = found.unit if (found := deviation_in(title)) else ""
+            table.unused = [other for other in table.unused if other != title]
+        if cells:
+            name = "k_deviation" if meaning.quantity.startswith("k") else "mu_deviation"
+            table.columns.setdefault(name, relative(cells, unit, meaning, table.columns[meaning.quantity], mark))
 
 
 def _measurements(table: Table, headed: Headed) -> list[Row]:
@@ -68,7 +81,7 @@ def _measurements(table: Table, headed: Headed) -> list[Row]:
             raise NanofluidError(
                 f"Row {row.number} has more cells than the header: if its commas are decimal, separate with semicolons."
             )
-    kept = [row for row, is_remark in zip(rows, remarks, strict=True) if not is_remark or not _is_summary(row)]
+    kept = [row for row, is_remark in zip(rows, remarks, strict=True) if not is_remark or not is_summary(row)]
     if kept and (filled := fill_down(kept, headed)):
         table.notes.append(f"Empty cells take the value above them in: {', '.join(filled)}.")
     table.drop(np.array(remarks), "a remark or a summary, not a measurement")
@@ -81,12 +94,8 @@ def _has_spilled(row: Row, width: int) -> bool:
     return is_number(beyond) and not re.search("[a-z]{4}", str(beyond))
 
 
-def _is_summary(row: Row) -> bool:
-    return bool(_SUMMARY.fullmatch(str(row.cells[0] or next(cell for cell in row.cells if cell != ""))))
-
-
 def _is_remark(row: Row, numeric: list[int]) -> bool:
-    return _is_summary(row) or not any(is_number(row.cells[place]) for place in numeric)
+    return is_summary(row) or not any(is_number(row.cells[place]) for place in numeric)
 
 
 def _is_other_header(row: Row, headed: Headed) -> bool:

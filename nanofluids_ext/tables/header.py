@@ -5,14 +5,18 @@ import re
 from typing import NamedTuple
 
 from ..errors import NanofluidError, unknown
-from .cells import Cell, Row, clean_text
+from .cells import Cell, Row, clean_text, is_summary
+from .deviations import deviation_in, without_deviation
 from .grid import Grid
 from .numbers import is_number
 from .quantities import LOADINGS, QUANTITIES, conversion, is_unit_of, settled
 from .request import ColumnRequest
+from .shapes.labels import label_in, loading_unit_in
+from .shapes.wide import in_long_form, is_grid_header, turned
 from .titles import Meaning, recognise
 
 _TITLE_ROWS = 100
+_GRID_TITLE_ROWS = 30
 # The columns that read_measurements returns, and their units. Saved with just these titles, they are known again.
 WRITTEN_IN_SI = {
     "study": "", "particle": "", "base": "", "phi": "fraction", "d_p": "m", "T": "K", "k_ratio": "-", "mu_ratio": "-",
@@ -27,6 +31,7 @@ class Headed(NamedTuple):
     meanings: dict[int, Meaning]
     above: list[Row]
     body: list[Row]
+    label: str = ""
 
     @property
     def numeric(self) -> list[int]:
@@ -39,18 +44,50 @@ class _Candidate(NamedTuple):
 
     top: Headed
     failure: NanofluidError | None
+    is_a_grid: bool = False
 
 
-def find_header(grids: list[Grid], request: ColumnRequest) -> Headed:
-    """The header is the row near the top in which the most quantities are recognised."""
-    top, failure = _best([_candidate(grid, request) for grid in grids], request)
-    if failure:
-        raise failure
-    body = [row for row in (*top.body, *top.grid.rows) if row.cells.count("") < len(row.cells)]
+def find_headers(grids: list[Grid], request: ColumnRequest) -> list[Headed]:
+    """One for each sheet that holds a table. It is the row near the top in which the most quantities are recognised."""
+    found = []
+    for top, failure, _ in _usable([_candidate(grid, request) for grid in grids], request):
+        if failure:
+            raise failure
+        body = [row for row in (*top.body, *top.grid.rows) if row.cells.count("") < len(row.cells)]
+        found.append(top._replace(body=body))
     for quantity, title in request.columns.items():
-        if not any(_is_titled(top.titles[place], title) for place in top.meanings):
-            raise unknown(f"column for {quantity}:", title, top.titles)
-    return _with_units(_without_side_notes(top._replace(body=body)), request)
+        if not any(_is_titled(top.titles[place], title) for top in found for place in top.meanings):
+            raise unknown(f"column for {quantity}:", title, found[0].titles)
+    return [_with_label(_with_units(_without_side_notes(top), request), request) for top in found]
+
+
+def _with_label(headed: Headed, request: ColumnRequest) -> Headed:
+    """A sheet that is named after a loading or a temperature gets it as a column, unless it has one."""
+    label = label_in(headed.grid.sheet)
+    if label is None or label.quantity not in request.wanted:
+        return headed
+    if any(one.quantity in (("T",) if label.quantity == "T" else LOADINGS) for one in headed.meanings.values()):
+        return headed
+    unit = "vol%" if label.is_blank else label.unit
+    if unit == "%":
+        unit = loading_unit_in(str(cell) for row in headed.above for cell in row.cells)
+    if label.quantity != "T":
+        unit = next((request.units[name] for name in LOADINGS if name in request.units), unit)
+    added: dict[Meaning, Cell] = {Meaning(settled(label.quantity, unit), unit): float(label.value.replace(",", "."))}
+    if label.particle and "particle" in set(request.wanted) - {one.quantity for one in headed.meanings.values()}:
+        added[Meaning("particle", "")] = label.particle
+    return headed._replace(
+        titles=[*(["the sheet's name"] * len(added)), *headed.titles],
+        meanings=dict(enumerate(added)) | {place + len(added): one for place, one in headed.meanings.items()},
+        body=[Row(row.number, _labelled(row, list(added.values()), headed)) for row in headed.body],
+        label=headed.grid.sheet,
+    )
+
+
+def _labelled(row: Row, values: list[Cell], headed: Headed) -> list[Cell]:
+    """A remark or a summary must still look like one."""
+    is_data = not is_summary(row) and any(is_number(row.cells[n]) for n in headed.numeric if n < len(row.cells))
+    return [*(value if is_data else "" for value in values), *row.cells]
 
 
 def _without_side_notes(headed: Headed) -> Headed:
@@ -83,11 +120,24 @@ def _candidate(grid: Grid, request: ColumnRequest) -> _Candidate:
         failure = error
     if not rows:
         return _Candidate(Headed(grid, [], {}, [], []), failure)
+    if not failure:
+        try:
+            rows = _reshaped(rows, grid, request)
+        except NanofluidError as error:
+            return _Candidate(Headed(grid, [], {}, [], []), error, is_a_grid=True)
     meanings = [_meanings_in(row.cells, request) for row in rows]
     counts = [len({meaning.quantity for meaning in found.values()}) for found in meanings]
     best = counts.index(max(counts))
     titles = [str(cell) for cell in rows[best].cells]
     return _Candidate(Headed(grid, titles, meanings[best], rows[:best], rows[best + 1 :]), failure)
+
+
+def _reshaped(top: list[Row], grid: Grid, request: ColumnRequest) -> list[Row]:
+    """With a row for each point, and a column for each quantity. Most tables are so already."""
+    for n, row in enumerate(top[:_GRID_TITLE_ROWS]):
+        if grid.delimiter != " " and is_grid_header(row, top[:n], request):
+            return in_long_form([*top, *grid.rows], grid.sheet, request)
+    return turned(top, request) or top
 
 
 def _meanings_in(cells: list[Cell], request: ColumnRequest) -> dict[int, Meaning]:
@@ -100,7 +150,7 @@ def _meanings_in(cells: list[Cell], request: ColumnRequest) -> dict[int, Meaning
 
 def _meaning_of(title: str, request: ColumnRequest) -> Meaning | None:
     """A column that the user names for a quantity comes first, and no other is then taken for that quantity."""
-    recognised = recognise(title, request.wanted)
+    recognised = None if deviation_in(title) else recognise(without_deviation(title), request.wanted)
     for quantity, chosen in request.columns.items():
         if _is_titled(title, chosen):
             renamed = recognise(re.sub(r"^[^(\[@]*", f"{quantity} ", title), [quantity])
@@ -118,11 +168,9 @@ def _is_titled(title: str, chosen: str) -> bool:
     return clean_text(str(chosen)).lower() in (title.lower(), without_unit)
 
 
-def _best(candidates: list[_Candidate], request: ColumnRequest) -> _Candidate:
-    usable = [one for one in candidates if len(one.top.meanings) >= request.fewest]
-    if len(usable) > 1 and usable[0].top.grid.sheet:
-        sheets = ", ".join(repr(one.top.grid.sheet) for one in usable)
-        raise NanofluidError(f"Sheets {sheets} each hold a table: choose one with --sheet.")
+def _usable(candidates: list[_Candidate], request: ColumnRequest) -> list[_Candidate]:
+    """Every sheet that has a header, or the best way to split a text."""
+    usable = [one for one in candidates if len(one.top.meanings) >= request.fewest or one.is_a_grid]
     if not usable:
         with_units = [name for name in request.wanted if QUANTITIES[name].unit]
         examples = ", ".join(f"'{name} ({QUANTITIES[name].example})'" for name in with_units)
@@ -130,14 +178,16 @@ def _best(candidates: list[_Candidate], request: ColumnRequest) -> _Candidate:
             f"No header row with {'two known columns' if request.fewest > 1 else 'a known column'} was found: "
             f"use headers such as {examples}, or name yours with --column QUANTITY=HEADER."
         )
-    return max(usable, key=lambda one: (one.top.grid.delimiter != " ", len(one.top.meanings)))
+    if usable[0].top.grid.sheet:
+        return usable
+    return [max(usable, key=lambda one: (one.top.grid.delimiter != " ", len(one.top.meanings)))]
 
 
 def _with_units(headed: Headed, request: ColumnRequest) -> Headed:
     """Each column's unit is the one given, else its title's, else that in a row under the header."""
     under = _row_of_units(headed)
-    is_our_own = headed.titles[-len(WRITTEN_IN_SI) :] == list(WRITTEN_IN_SI) and not under and _is_in_kelvin(headed)
-    given = {**(WRITTEN_IN_SI if is_our_own else {}), **headed.grid.units, **request.units}
+    is_our_own = set(WRITTEN_IN_SI) <= set(headed.titles) and not under and _is_in_kelvin(headed)
+    given = {**(WRITTEN_IN_SI | {"shear_rate": "1/s"} if is_our_own else {}), **headed.grid.units, **request.units}
     meanings, notes = {}, list(headed.grid.notes)
     for place, (quantity, unit, position) in headed.meanings.items():
         unit = unit or under.get(place, "")

@@ -77,6 +77,7 @@ QUANTITIES = {
     "x": Quantity("x|z|(axial)?position", "m", "mm", 1e-9, 1e4),
 }
 LOADINGS = ("phi", "w", "loading")
+MEASURED = ("k_ratio", "k", "k_gain", "mu_ratio", "mu", "mu_gain", "shear_stress")
 _USUAL_UNITS = {  # recognised in any capitals
     "m": ("nm", "um", "mm", "cm", "m"),
     "1/s": ("1/s", "1/sec", "s-1", "sec-1"),
@@ -92,15 +93,15 @@ _USUAL_UNITS = {  # recognised in any capitals
     "W/(m^2*K)": ("W/m2K", "kW/m2K"),
 }
 _NO_UNIT = ("-", "1", "ratio", "fraction", "frac", "dimensionless", "unitless", "none")
-_BY_VOLUME, _BY_MASS = "vol|v/v|v%|%v", "wt|weight|mass|w/w|w%|%w"
+BY_VOLUME, BY_MASS = "vol|v/v|v%|%v", "wt|weight|mass|w/w|w%|%w"
 
 
 def settled(quantity: str, unit: str) -> str:
     """The quantity as its unit shows it: a "concentration" in wt% is w, and a "flow" in L/min a volume flow."""
     if quantity in LOADINGS:
-        if re.search(_BY_VOLUME, unit.lower()):
+        if re.search(BY_VOLUME, unit.lower()):
             return "phi"
-        return "w" if re.search(_BY_MASS, unit.lower()) else quantity
+        return "w" if re.search(BY_MASS, unit.lower()) else quantity
     if quantity == "load" and unit.lower() in ("%", *_NO_UNIT):
         return "load_share"
     if quantity == "head" and conversion("pressure", unit):

@@ -1,12 +1,14 @@
 """The one reader of users' tables: CSV, TSV, xlsx, DataFrames and dicts of columns."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Sequence
+from typing import Unpack
 
+from ..errors import NanofluidError
 from .columns import typed_columns
 from .contents import TableSource, load
 from .grid import grids_of
-from .header import find_header
-from .request import ColumnRequest
+from .header import Headed, find_headers
+from .request import ColumnRequest, TableOptions
 from .table import Table
 
 
@@ -15,16 +17,44 @@ def read_table(
     wanted: Collection[str],
     sensors: Collection[str] = (),
     *,
-    columns: Mapping[str, str] | None = None,
-    units: Mapping[str, str] | None = None,
-    sheet: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
     fewest: int = 2,
+    **options: Unpack[TableOptions],
 ) -> Table:
     """The `wanted` quantities in SI. Those in `sensors` may have several columns."""
-    request = ColumnRequest(wanted, sensors, dict(columns or {}), dict(units or {}), sheet, decimal, encoding, fewest)
-    contents = load(source, request)
-    grids = grids_of(contents, request.sheet)
-    headed = find_header(grids, request)
-    return typed_columns(headed, request)
+    request = ColumnRequest.of(wanted, sensors, options, fewest)
+    found = _headers(source, request)
+    if len(found) > 1:
+        raise several_sheets([one.grid.sheet for one in found])
+    return typed_columns(found[0], request)
+
+
+def read_sheets(
+    source: TableSource,
+    wanted: Collection[str],
+    sensors: Collection[str] = (),
+    *,
+    having: Collection[str],
+    **options: Unpack[TableOptions],
+) -> list[Table]:
+    """As `read_table`, for each sheet of a workbook that has one of the quantities in `having`."""
+    request = ColumnRequest.of(wanted, sensors, options)
+    found = _headers(source, request)
+    found = [one for one in found if any(held.quantity in having for held in one.meanings.values())] or found[:1]
+    if len(found) == 1:
+        return [typed_columns(found[0], request)]
+    tables = []
+    for headed in found:
+        try:
+            tables.append(typed_columns(headed, request))
+        except NanofluidError as error:
+            raise NanofluidError(f"Sheet {headed.grid.sheet!r}: {error}") from None
+    return tables
+
+
+def _headers(source: TableSource, request: ColumnRequest) -> list[Headed]:
+    return find_headers(grids_of(load(source, request), request.sheet), request)
+
+
+def several_sheets(names: Sequence[str]) -> NanofluidError:
+    """The error for sheets of which only one can be meant."""
+    return NanofluidError(f"Sheets {', '.join(map(repr, names))} each hold a table: choose one with --sheet.")

@@ -30,6 +30,18 @@ class ColumnRequest:
     encoding: str | None = None
     fewest: int = 2  # known columns, by which a row is taken for the header
 
+    @classmethod
+    def of(
+        cls, wanted: Collection[str], sensors: Collection[str], options: TableOptions, fewest: int = 2
+    ) -> "ColumnRequest":
+        """From the user's keywords."""
+        for key in options:
+            if key not in TableOptions.__annotations__:
+                raise unknown("argument", key, TableOptions.__annotations__)
+        columns, units = dict(options.get("columns") or {}), dict(options.get("units") or {})
+        file = options.get("sheet"), options.get("decimal"), options.get("encoding")
+        return cls(wanted, sensors, columns, units, *file, fewest)
+
     def __post_init__(self) -> None:
         for name in (*self.columns, *self.units):
             if name not in self.wanted:

@@ -1,7 +1,7 @@
 """A table that has been read: columns in SI, and the notes on what was left out."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -18,12 +18,14 @@ Column: TypeAlias = NDArray[Any]  # of floats, or of objects for text
 class Table:
     """Columns by quantity, NaN or "" where empty. A quantity read by several sensors has a column for each."""
 
-    rows: NDArray[np.int_]  # their numbers, as the user sees them
+    rows: Column  # their numbers as the user sees them, after their sheets' names if there are several
     columns: dict[str, Column] = field(default_factory=dict)
     positions: dict[str, list[float | None]] = field(default_factory=dict)
     unitless: dict[str, str] = field(default_factory=dict)  # loadings left as written, and their headers
     unused: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    sheet: str = ""
+    label: str = ""  # the loading or temperature that its sheet's name gave it
 
     def note(self, text: str) -> None:
         """Keep a remark, and warn of it."""
@@ -37,6 +39,11 @@ class Table:
             self.columns = {name: values[~unwanted] for name, values in self.columns.items()}
         if not len(self.rows):
             raise NanofluidError(f"No rows are left. {' '.join(self.notes[-2:])}")
+
+    def where(self, wanted: NDArray[np.bool_]) -> "Table":
+        """A table of these rows."""
+        columns = {name: values[wanted] for name, values in self.columns.items()}
+        return replace(self, rows=self.rows[wanted], columns=columns, notes=list(self.notes))
 
     def need(self, *any_of: str, remedy: str = "") -> str:
         """The first of these quantities that the table has."""

@@ -23,7 +23,7 @@ _FORMULA_WITHOUT_RESULT = re.compile(rb"</f>\s*(?:<v\s*/>|<v></v>)?\s*</c>")
 
 
 def sheets_of(workbook: Workbook, wanted: str | None) -> dict[str, Iterator[Row]]:
-    """The rows of each sheet by its title, or of the one that is wanted."""
+    """The rows of each sheet by its title, or of those that are wanted, which commas part."""
     try:
         import openpyxl
     except ImportError:
@@ -40,9 +40,11 @@ def sheets_of(workbook: Workbook, wanted: str | None) -> dict[str, Iterator[Row]
     except Exception as error:  # a damaged archive fails in many ways
         raise NanofluidError(f"Cannot read {workbook.path} as .xlsx ({error}): save the table as CSV.") from None
     titles = [sheet.title for sheet in sheets]
-    if wanted is not None and wanted not in titles:
-        raise unknown("sheet", wanted, titles)
-    chosen = [sheet for sheet in sheets if wanted in (None, sheet.title)]
+    names = titles if wanted is None else [wanted] if wanted in titles else re.split(r"\s*,\s*", str(wanted))
+    for name in names:
+        if name not in titles:
+            raise unknown("sheet", name, titles)
+    chosen = [sheet for sheet in sheets if sheet.title in names]
     return {sheet.title: _rows(sheet, as_typed[sheet.title] if as_typed else None) for sheet in chosen}
 
 

@@ -1,0 +1,68 @@
+"""A workbook's sheets of measurements, joined into one table."""
+
+import numpy as np
+
+from ..correlations.card import PROPERTIES
+from ..tables.quantities import MEASURED
+from ..tables.reader import several_sheets
+from ..tables.table import Column, Table
+
+_CONDITIONS = ("phi", "w", "T", "shear_rate")
+
+
+def joined(tables: list[Table]) -> Table:
+    """Sheets go together if each has its own property, or is named after its own loading or temperature.
+
+    One whose values all stand on a fuller sheet is passed over, so that no point counts twice.
+    """
+    if len(tables) == 1:
+        return tables[0]
+    kept: list[Table] = []
+    notes = []
+    for table in sorted(tables, key=lambda one: -len(one.columns)):
+        for name in ("k", "mu"):
+            for other in kept:
+                if not (_held(table, name) and _held(other, name)) or (table.label and other.label):
+                    continue
+                if len(table.columns) == len(other.columns) or not _points(table, name) <= _points(other, name):
+                    raise several_sheets([one.sheet for one in tables if _held(one, name)])
+                notes.append(
+                    f"The {PROPERTIES[name]} on sheet {table.sheet!r} is on {other.sheet!r} too, and counts once."
+                )
+                table.columns = {key: values for key, values in table.columns.items() if key not in _held(table, name)}
+        if _held(table, "k") or _held(table, "mu"):
+            kept.append(table)
+    whole = kept[0] if len(kept) == 1 else _stacked(kept)
+    whole.notes += notes
+    return whole
+
+
+def _held(table: Table, name: str) -> list[str]:
+    """Its columns that measure "k" or "mu"."""
+    return [key for key in MEASURED if key in table.columns and key.startswith("k") == (name == "k")]
+
+
+def _points(table: Table, name: str) -> set[tuple[float, ...]]:
+    values = np.column_stack([table.numbers(key) for key in (*_CONDITIONS, _held(table, name)[0])])
+    return {tuple(row) for row in np.nan_to_num(values[~np.isnan(values[:, -1])], nan=-1).round(12).tolist()}
+
+
+def _stacked(tables: list[Table]) -> Table:
+    def column(table: Table, name: str, is_text: bool) -> Column:
+        return table.columns.get(name, np.full(len(table.rows), "", object)) if is_text else table.numbers(name)
+
+    if any("w" in table.columns for table in tables):
+        for table in tables:
+            if "phi" in table.columns and not table.columns["phi"].any():  # a blank is one by mass too
+                table.columns["w"] = table.columns.pop("phi")
+    is_text = {name: values.dtype == object for table in tables for name, values in table.columns.items()}
+    return Table(
+        np.array([f"{table.sheet}!{row}" for table in tables for row in table.rows], object),
+        {name: np.concatenate([column(table, name, is_text[name]) for table in tables]) for name in is_text},
+        unitless={name: title for table in tables for name, title in table.unitless.items()},
+        unused=[title for table in tables for title in table.unused],
+        notes=[
+            f"The sheets {', '.join(repr(table.sheet) for table in tables)} are read together.",
+            *dict.fromkeys(note for table in tables for note in table.notes),
+        ],
+    )

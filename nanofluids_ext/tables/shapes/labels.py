@@ -1,0 +1,96 @@
+"""Labels that hold a value, such as "0.5 vol%", "Base fluid" or "25 °C", and titles that name a property."""
+
+import re
+from collections.abc import Collection, Iterable
+from typing import NamedTuple
+
+from ...correlations import catalogue
+from ...fluid.naming.liquid_names import is_mixture
+from ..quantities import BY_MASS, BY_VOLUME, MEASURED, is_unit_of
+from ..titles import Meaning, named
+
+_FIGURE = r"(?<![\d.,])(?:(?<![A-Za-z])|(?<=phi)|(?<=\bT))(-?(?:[0-9]+[.,])?[0-9]+)"
+_BASIS = r"(?:vol(?:ume)?|v/v|wt|weight|mass|w/w|v|w)\.?"
+_LOADING = re.compile(rf"{_FIGURE} ?({_BASIS} ?-?%|%(?: ?\(?(?:by )?{_BASIS}\)?(?![a-z]))?|vol\b|wt\b)", re.IGNORECASE)
+_FRACTION = re.compile(r"\b(phi|φ|ϕ|w) ?= ?([0-9]+(?:[.,][0-9]+)?)", re.IGNORECASE)
+_TEMPERATURE = re.compile(rf"{_FIGURE} ?((?:° ?|deg ?|o)?[CF]|K)\b")
+_PLAIN = re.compile(
+    r"(?:(?:pure|plain|di|distilled|de-?ioni[sz]ed) ?)?(?:base ?(?:fluid|liquid|line)?|bf|blank|water|h2o|di?w|di)"
+    r"(?: ?\(.*\)| only)?|pure .*",
+    re.IGNORECASE,
+)
+
+
+class Label(NamedTuple):
+    """The `value` of a `quantity` with its `unit`, both as they are written, and the `rest` of the words."""
+
+    quantity: str
+    value: str
+    unit: str
+    rest: str = ""
+
+    @property
+    def is_blank(self) -> bool:
+        """Whether it stands for the liquid with no particles."""
+        return self.quantity != "T" and not self.value.strip("0.,")
+
+    @property
+    def is_water(self) -> bool:
+        """Whether it is a blank that is called just water."""
+        return self.is_blank and bool(re.fullmatch(r"(?i)(\w+ )?(water|h2o|di?w)", self.rest))
+
+    @property
+    def particle(self) -> str:
+        """The one that the rest of its words name, if any."""
+        words = re.split(r"[\s_,=()/-]+", self.rest)
+        found = [one.name for word in words if len(word) > 1 and (one := catalogue.particle_as_written(word))]
+        return found[0] if len(found) == 1 and not self.is_blank else ""
+
+
+def label_in(text: str) -> Label | None:
+    """A loading if the text holds one, or else a temperature."""
+    text = text.replace("_", " ").strip()
+    if len(text) > 80:
+        return None
+    if _PLAIN.fullmatch(text) or _is_a_liquid(text):
+        return Label("loading", "0", "", text)
+    if found := _LOADING.search(text):
+        unit = found[2] if "%" in found[2] else f"{found[2]}%"
+        return Label("loading", found[1].lstrip("-"), re.sub("[()]", "", unit), text.replace(found[0], " "))
+    if found := _FRACTION.search(text):
+        return Label("w" if found[1] == "w" else "phi", found[2], "", text.replace(found[0], " "))
+    if found := _TEMPERATURE.search(text):
+        return Label("T", found[1], found[2], text.replace(found[0], " "))
+    return None
+
+
+def _is_a_liquid(text: str) -> bool:
+    """As "EG/W 50:50". In "Water + 0.5%", there is no solute, so the figure is a loading."""
+    small_share = (found := _LOADING.search(text)) and abs(float(found[1].replace(",", "."))) < 10
+    return not small_share and (is_mixture(text) or catalogue.find_liquid(text) is not None)
+
+
+def loading_unit_in(texts: Iterable[str]) -> str:
+    """ "vol%" or "wt%", where the titles speak of the particles' loading in just one of these ways; else "%"."""
+    phrases = re.findall(
+        rf"(?:loadings?|conc\w*|fraction|phi|φ)\W+(?:in\W+)?(?:%\W*(?:by )?)?{_BASIS}\b"
+        rf"|{_BASIS} (?:fraction|conc|loading)",
+        " ; ".join(texts).lower(),
+    )
+    by_volume, by_mass = (any(re.search(words, phrase) for phrase in phrases) for words in (BY_VOLUME, BY_MASS))
+    return "%" if by_volume == by_mass else "vol%" if by_volume else "wt%"
+
+
+def property_in(text: str, wanted: Collection[str]) -> Meaning | None:
+    """The measured property that a title such as "Thermal conductivity (W/mK), KD2 Pro" names, with its unit."""
+    measured = [name for name in wanted if name in MEASURED]
+    units = [*re.findall(r"[(\[]((?:[^()\[\]]|\([^()]*\))*)[)\]]", text), *re.split(r",| in ", text)[1:]]
+    words = re.sub(r"[(\[].*?[)\]]+|[,;:]", " ", text[:200].replace("_", " ")).split()
+    if {"electrical", "electric", "kinematic"} & {word.lower() for word in words}:
+        return None
+    for length in range(min(len(words), 4), 0, -1):
+        for start in range(len(words) - length + 1):
+            phrase = " ".join(words[start : start + length])
+            if phrase != "K" and (quantity := named(phrase, measured)):
+                return Meaning(quantity, next((one.strip() for one in units if is_unit_of(quantity, one.strip())), ""))
+    return None

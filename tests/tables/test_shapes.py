@@ -1,0 +1,147 @@
+"""The same synthetic measurements, in the shapes that laboratories keep them in."""
+
+import openpyxl
+import pytest
+from pytest import approx
+
+from nanofluids_ext import NanofluidError, fit, fit_liquid, read_measurements
+
+K = {20: [0.600, 0.612, 0.630], 40: [0.630, 0.6489, 0.6678]}  # at 0, 0.5 and 1 vol%
+MU = {20: [1.00, 1.05, 1.12], 40: [0.65, 0.676, 0.715]}
+RATIOS = {"k": [1.02, 1.03, 1.05, 1.06], "mu": [1.05, 1.04, 1.12, 1.10]}  # by loading, then by temperature
+LOADINGS = ["Base fluid", "0.5 vol%", "1 vol%"]
+
+
+def grid(values, labels=LOADINGS, corner="T (°C)"):
+    return [[corner, *labels], *([T, *row] for T, row in values.items())]
+
+
+def sample(n):
+    return [["T (°C)", "k (W/mK)", "Visc. (cP)"], *([T, K[T][n], MU[T][n]] for T in K)]
+
+
+def turned(values):
+    return [["Conc. (vol%)", "20 °C", "40°C"], *([x, values[20][n], values[40][n]] for n, x in enumerate([0, 0.5, 1]))]
+
+
+K_TITLE, MU_TITLE = ["Thermal conductivity (W/mK), KD2 Pro"], ["Dynamic viscosity of the samples in mPa s"]
+SHAPES = {
+    "a property on each sheet": {"a": [K_TITLE, [], *grid(K)], "b": [MU_TITLE, *grid(MU)]},
+    "sheets' names": {"k (W per mK)": grid(K), "Viscosity (cP)": grid(MU), "Density (g per cm3)": grid(MU)},
+    "one under the other": {"a": [K_TITLE, *grid(K), ["Mean", 1, 1, 1], [], MU_TITLE, *grid(MU)]},
+    "side by side": {
+        "a": [
+            [None, *K_TITLE, None, None, *MU_TITLE],
+            *([*k, *mu[1:]] for k, mu in zip(grid(K), grid(MU), strict=True)),
+        ]
+    },
+    "loadings down": {"a": [K_TITLE, *turned(K)], "b": [MU_TITLE, *turned(MU)]},
+    "bare numbers": {
+        "a": [K_TITLE, [None, "Volume fraction (%)"], *grid(K, [0, 0.5, 1])],
+        "b": [MU_TITLE, *grid(MU, [0, 0.5, 1], "T (°C) \\ φ (vol%)")],
+    },
+    "other labels": {
+        "a": [K_TITLE, ["Loadings in vol%"], *grid(K, ["DI water", "0.5%", "1 %"])],
+        "b": grid(MU, ["Water", "mu 0,5 vol.% (cP)", "mu 1%vol (cP)"]),
+    },
+    "water beside the base": {
+        "a": [K_TITLE, *grid({T: [0.9, *row] for T, row in K.items()}, ["Water", *LOADINGS])],
+        "b": [MU_TITLE, *grid(MU)],
+    },
+    "a sheet for each loading": {"water": sample(0), "0.5 vol%": sample(1), "Al2O3_1vol%": sample(2), "notes": [["x"]]},
+}
+
+
+def workbook(folder, sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(folder / "book.xlsx")
+    return folder / "book.xlsx"
+
+
+def ratios(points, name):
+    return points.query("phi > 0").sort_values(["phi", "T"]).dropna(subset=f"{name}_ratio")[f"{name}_ratio"].tolist()
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_every_shape_gives_the_same_points(tmp_path, shape):
+    points = read_measurements(workbook(tmp_path, SHAPES[shape]), "Al2O3", "water")
+    assert ratios(points, "k") == approx(RATIOS["k"]) and ratios(points, "mu") == approx(RATIOS["mu"])
+    assert set(points["phi"]) == {0, 0.005, 0.01} and set(points["T"]) == {293.15, 313.15}
+
+
+def test_a_bare_per_cent_is_not_guessed_at(tmp_path):
+    path = workbook(tmp_path, {"base": sample(0), "0.5%": sample(1), "1.0%": sample(2)})
+    with pytest.raises(NanofluidError, match="Sheet '0.5%'.*--unit loading=vol%.*could also be wt%"):
+        read_measurements(path, "Al2O3", "water")
+    points = read_measurements(path, "Al2O3", "water", units={"loading": "wt%"})
+    assert ratios(points, "k") == approx(RATIOS["k"]) and points["phi"].max() == approx(0.00253, abs=2e-5)
+
+
+def test_sheets_that_may_be_other_samples_are_not_pooled(tmp_path):
+    other = {T: [value + 0.001 for value in row] for T, row in K.items()}
+    path = workbook(tmp_path, {"May": [K_TITLE, *grid(K)], "June": [K_TITLE, *grid(other)]})
+    with pytest.raises(NanofluidError, match="'May', 'June'.*--sheet"):
+        read_measurements(path, "Al2O3", "water")
+    path = workbook(tmp_path, {"a": [K_TITLE, *grid(K, ["water", "Al2O3 1 vol%", "CuO 1 vol%"])]})
+    assert ratios(read_measurements(path, "CuO", "water"), "k") == approx([1.05, 1.06])
+
+
+def test_a_grid_with_no_title_asks_what_it_holds(tmp_path):
+    path = tmp_path / "grid.csv"
+    path.write_text("\n".join(";".join(str(cell).replace(".", ",") for cell in row) for row in grid(MU)), "utf-8")
+    with pytest.raises(NanofluidError, match="no title says what it holds"):
+        read_measurements(path, "Al2O3", "water")
+    assert ratios(read_measurements(path, "Al2O3", "water", units={"mu": "cP"}), "mu") == approx(RATIOS["mu"])
+
+
+def test_a_workbook_that_holds_its_points_twice_counts_them_once(root):
+    points = read_measurements(root / "examples/paper/properties.xlsx", "Al2O3+CuO (50:50)", "AEG-50%")
+    assert len(points) == 25 and points["k_ratio"].iloc[-1] == approx(0.4486 / 0.4081)
+    assert points["mu_ratio_sd"].iloc[-1] == approx(0.03 / 1.307)
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"k (W/mK)": [0.64], "SD k": [0.016]},
+        {"k (W/mK)": [0.64], "SD": [0.016]},
+        {"k (W/mK)": [0.64], "k_std (mW/mK)": [16]},
+        {"u(k) (%)": [2.5], "k (W/mK)": [0.64]},
+        {"k ± SD (W/mK)": ["0.64 ± 0.016"]},
+        {"k enhancement (%)": [4], "Std. dev.": [2.6]},
+    ],
+    ids=" ".join,
+)
+def test_standard_deviations(columns, tmp_path):
+    points = read_measurements({"vol%": [1], "T (°C)": [25], **columns}, "Al2O3", "water")
+    assert (points["k_ratio_sd"] / points["k_ratio"]).tolist() == approx([0.025])
+    points.to_csv(tmp_path / "again.csv")
+    assert read_measurements(tmp_path / "again.csv")["k_ratio_sd"].tolist() == approx(points["k_ratio_sd"].tolist())
+
+
+def test_a_rheometers_exports(root):
+    """Each thins with n = 0.85: ln(1.419 / 2.832) / ln(100) is -0.15."""
+    files, rates = root / "tests/lab/files", [10, 100, 1000]
+    stresses = {"SR (1/sec)": rates, "Shear Stress (D/cm²)": [0.04 * rate**0.85 for rate in rates]}
+    for source, given in (
+        (files / "unit_row_brackets.csv", {}),
+        (files / "one_sample.csv", {"loading": "0.5wt%"}),
+        (stresses, {"loading": "0.5wt%"}),
+    ):
+        result = fit(source, "MWCNT", "water", T=298.15, **given)
+        assert result.cards["mu"].form == "shear_power_law"
+        assert result.cards["mu"].coefficients["n"] == approx(0.85, abs=2e-3)
+        assert result.fluid(result.points["phi"].min()).at(298.15, shear_rate=100).mu == approx(2.0e-3, rel=0.01)
+    with pytest.raises(NanofluidError, match="--loading 0.5wt%"):
+        fit(files / "one_sample.csv", "MWCNT", "water", T=298.15)
+
+
+def test_a_data_sheet_with_its_properties_down_the_side(tmp_path):
+    rows = [["T (°C)", 0, 40], ["Density (kg/m3)", 1200, 1180], ["Cp (kJ/kgK)", 3, 3.1], ["k (W/mK)", 0.46, 0.5]]
+    state = fit_liquid(workbook(tmp_path, {"a": [*rows, ["Visc. (cP)", 4, 1.4]]})).liquid.at(313.15)
+    assert (state.rho, state.Cp, state.mu) == approx((1180, 3100, 1.4e-3))
