@@ -88,6 +88,21 @@ def polynomial(c: Numbers, mix: Mix) -> Ratio:
     return lambda T, rho, Cp, mu, k: 1.0 + level + slope * (T - T0)
 
 
+def gain_of_powers(c: Coefficients, phi: Values, T: Values) -> Values:
+    """The ratio less 1, in the form `gain_power_law`."""
+    temperature = np.maximum(T - c.get("T_zero", 0.0), 1.0) / c.get("T_scale", 1.0)
+    gain: Values = c["a"] * (100 * phi) ** c["phi"] * temperature ** c.get("T", 0.0)
+    return gain
+
+
+@form("k", "mu", coefficients=("a", "phi"), optional=("T", "T_zero", "T_scale"))
+def gain_power_law(c: Coefficients, mix: Mix) -> Ratio:
+    """1 + a (100 phi)^. ((T - T_zero) / T_scale)^., with T_zero 0 K and T_scale 1 K unless they are given"""
+    if "T" not in c:
+        return 1.0 + float(gain_of_powers(c, mix.phi, ROOM_TEMPERATURE))
+    return lambda T, rho, Cp, mu, k: 1.0 + gain_of_powers(c, mix.phi, T)
+
+
 @form("k")
 def hamilton_crosser(c: Coefficients, mix: Mix) -> Ratio:
     """1 + n phi (k_p - k_f) / (k_p + (n - 1) k_f - phi (k_p - k_f)), n = 3 / sphericity"""

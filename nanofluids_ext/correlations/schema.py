@@ -13,7 +13,9 @@ from .materials import HeatCapacity, LiquidCard, Particle
 from .mix import Numbers, series
 from .shear import SHEAR_FORMS
 
-FORMAT_VERSION = 2  # it adds the forms for shear thinning; a file that has none is still written as format 1
+FORMAT_VERSION = 3
+# The format that brought each later form. A file is written in the oldest format that holds it.
+FORMAT_OF_FORM = dict.fromkeys(SHEAR_FORMS, 2) | {"gain_power_law": 3}
 # 2 vol% of 47 nm alumina in water at 300 K. A card's check may replace any of these.
 CHECK_STATE = {
     "phi": 0.02, "d_p": 47e-9, "k_p": 40.0, "sphericity": 1.0, "aspect_ratio": 1.0,
@@ -157,7 +159,7 @@ def _ranges(entry: object) -> dict[str, tuple[float, float]]:
 
 
 def _uncertainty(entry: object, form: str, coefficients: Numbers) -> Numbers:
-    if form in SHEAR_FORMS:
+    if form in (*SHEAR_FORMS, "gain_power_law"):
         table = _table(entry, "uncertainty", ("scatter", "t90"), ("scatter", "t90"))
         return {key: abs(_number(value, f"uncertainty.{key}")) for key, value in table.items()}
     if form != "polynomial":

@@ -1,7 +1,7 @@
 """Plots (extra `plot`). Each takes matplotlib axes, or makes them, and returns them."""
 
 from .break_even import plot_break_even
-from .fit import plot_fit
+from .fit import plot_fit, plot_parity
 from .laminar import plot_laminar
 from .merit import plot_merit, plot_sweep, plot_verdict
 from .profile import plot_profile
@@ -12,6 +12,7 @@ __all__ = [
     "plot_fit",
     "plot_laminar",
     "plot_merit",
+    "plot_parity",
     "plot_profile",
     "plot_properties",
     "plot_property",

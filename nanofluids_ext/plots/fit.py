@@ -9,12 +9,15 @@ from ..correlations.shear import SHEAR_FORMS
 from ..errors import NanofluidError, collect_warnings
 from ..fluid.mixture.models import AUTO
 from ..lab.cards.fitting import Fit
+from ..lab.cards.regression import goodness
 from ..merit.uncertainty.estimates import NAMES
 from ..units import ZERO_CELSIUS, Array
-from .style import AxesGrid, axis_label, grid_of_axes, line_style
+from .style import COLUMN_WIDTH, JOURNAL_FONT, AxesGrid, axis_label, for_journal, grid_of_axes, line_style, marker_style
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_TEMPERATURE_COLOURS = "turbo"
 
 
 class _Curve(NamedTuple):
@@ -69,24 +72,33 @@ def _plot_flow_curves(fit: Fit, top: "Axes", bottom: "Axes") -> None:
 
 
 def _plot_one(fit: Fit, name: str, top: "Axes", bottom: "Axes") -> None:
+    """A fit that follows temperature has a line for each of up to seven, in the colour of its points."""
+    from matplotlib.cm import ScalarMappable
+    from matplotlib.colors import Normalize
+
     points = fit.points.dropna(subset=f"{name}_ratio")
-    phi = np.linspace(0, points["phi"].max(), 41)
+    phi, temperatures = np.linspace(0, points["phi"].max(), 41), np.unique(points["T"].round(2))
     cold, hot = points["T"].min(), points["T"].max()
+    colours = ScalarMappable(Normalize(cold - ZERO_CELSIUS, hot - ZERO_CELSIUS), _TEMPERATURE_COLOURS)
+    follows_T = bool({"b", "T"} & fit.cards[name].coefficients.keys())
+    lines = temperatures if len(temperatures) <= 7 else np.linspace(cold, hot, 3)
     middle = (cold + hot) / 2
-    curves = [_Curve(cold), _Curve(hot)] if "b" in fit.cards[name].coefficients else [_Curve(middle)]
-    for n, curve in enumerate([*curves, _Curve(middle, is_default=True)]):
-        label = f"{'default card' if curve.is_default else 'fit'}, {curve.T - ZERO_CELSIUS:.3g} °C"
-        with suppress(NanofluidError), collect_warnings():
-            top.plot(100 * phi, _ratios(fit, name, curve, phi), label=label, **line_style(n))
-    celsius = points["T"] - ZERO_CELSIUS
+    with suppress(NanofluidError), collect_warnings():
+        for T in lines.tolist() if follows_T else ():
+            label, colour = f"fit, {T - ZERO_CELSIUS:.3g} °C", colours.to_rgba(T - ZERO_CELSIUS)
+            top.plot(100 * phi, _ratios(fit, name, _Curve(T), phi), label=label, color=colour)
+        if not follows_T:
+            top.plot(100 * phi, _ratios(fit, name, _Curve(middle), phi), label="fit", color="black")
+        default = _ratios(fit, name, _Curve(middle, is_default=True), phi)
+        top.plot(100 * phi, default, "--", color="0.5", label=f"default card, {middle - ZERO_CELSIUS:.3g} °C")
+    if f"{name}_ratio_sd" in points:
+        top.errorbar(100 * points["phi"], points[f"{name}_ratio"], points[f"{name}_ratio_sd"], fmt="none", color="0.6")
+    of_points = colours.to_rgba(points["T"].to_numpy() - ZERO_CELSIUS) if hot > cold else "black"
     for ax, values in ((bottom, 100 * points[f"{name}_residual"]), (top, points[f"{name}_ratio"])):
-        marks = ax.scatter(
-            100 * points["phi"], values, c=celsius, cmap="cividis", edgecolors="black", linewidths=0.5, zorder=3
-        )
-    marks.set_label("measured")
+        ax.scatter(100 * points["phi"], values, color=of_points, edgecolors="black", linewidths=0.5, zorder=3)
     bottom.axhline(0, color="0.4", linewidth=0.8)
     if hot > cold:
-        top.figure.colorbar(marks, ax=[top, bottom], label="temperature (°C)")
+        top.figure.colorbar(colours, ax=[top, bottom], label="temperature (°C)")
     top.set(ylabel=f"{NAMES[name]} ratio (–)")
     bottom.set(xlabel=axis_label("phi"), ylabel="measured over fit (%)")
     top.legend()
@@ -100,3 +112,47 @@ def _ratios(fit: Fit, name: str, curve: _Curve, phi: Array) -> Array:
             fluid = fluid.replace(k_model=AUTO, mu_model=AUTO)
         values.append(getattr(fluid.at(curve.T, fluid.source.liquid_pressure(curve.T)), name))
     return np.array([value / values[0] for value in values])
+
+
+def plot_parity(fit: Fit, *, axes: AxesGrid | None = None) -> AxesGrid:
+    """For each fitted property, the fit against the measurements, with R² and the band that holds every point.
+
+    Parameters
+    ----------
+    fit : Fit
+        From `nanofluids_ext.fit`.
+    axes : array of matplotlib.axes.Axes, optional
+        One row, with a column for each property.
+
+    Examples
+    --------
+    >>> from nanofluids_ext import fit
+    >>> plot_parity(fit("examples/data/bench.csv", "Al2O3", "water")).shape
+    (1, 2)
+    """
+    if axes is None:
+        axes = grid_of_axes(1, len(fit.cards), (COLUMN_WIDTH * len(fit.cards), COLUMN_WIDTH), squeeze=False)
+    for ax, name in zip(np.ravel(axes), fit.cards, strict=True):
+        points = fit.points.dropna(subset=f"{name}_fit")
+        for n, (phi, own) in enumerate(points.groupby(points["phi"].round(6))):
+            label = f"{100 * phi:.3g} vol%" if points["phi"].nunique() <= 7 else None
+            errors = own.get(f"{name}_ratio_sd")
+            ax.errorbar(own[f"{name}_ratio"], own[f"{name}_fit"], xerr=errors, label=label, **marker_style(n))
+        draw_parity(ax, points[f"{name}_ratio"].to_numpy(), points[f"{name}_fit"].to_numpy(), f"{NAMES[name]} ratio")
+    return axes
+
+
+def draw_parity(ax: "Axes", measured: Array, fitted: Array, quantity: str) -> None:
+    """The diagonal, the band, the labels and the legend, about points that are drawn already."""
+    found = goodness(measured, fitted)
+    band = float(np.max(abs(fitted / measured - 1)))
+    step = 10.0 ** np.floor(np.log10(max(band, 1e-4)))
+    band = step * np.ceil(band / step)
+    ends = np.array([min(measured.min(), fitted.min()), max(measured.max(), fitted.max())])
+    ends += 0.1 * max(np.ptp(ends), 1e-3 * ends[1]) * np.array([-1, 1])
+    ax.plot(ends, ends, color="black", linewidth=0.8)
+    for side, label in ((1, f"±{100 * band:.2g} %"), (-1, None)):
+        ax.plot(ends, ends * (1 + side * band), "--", color="0.5", linewidth=0.8, label=label)
+    ax.set(xlim=ends, ylim=ends, xlabel=f"measured {quantity} (–)", ylabel=f"fitted {quantity} (–)")
+    ax.text(0.96, 0.04, f"R² = {found.R2:.4f}", transform=ax.transAxes, ha="right", fontsize=JOURNAL_FONT)
+    for_journal(ax, legend_at="upper left")

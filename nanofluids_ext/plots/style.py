@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Iterable
 from types import ModuleType
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias, TypedDict
+from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias, TypedDict
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -21,6 +21,9 @@ AxesGrid: TypeAlias = NDArray[np.object_]  # of matplotlib Axes
 # Okabe and Ito's colours, each with its own dashes.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _DASHES: "tuple[LineStyleType, ...]" = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)), (0, (1, 3)))
+_MARKERS = "osD^v<>"
+COLUMN_WIDTH = 90 / 25.4  # inches; a single column of most journals
+JOURNAL_FONT = 8  # points
 
 
 class Scale(NamedTuple):
@@ -36,6 +39,16 @@ class Style(TypedDict):
 
     color: str
     linestyle: "LineStyleType"
+
+
+class MarkerStyle(TypedDict):
+    """Keywords of matplotlib's `errorbar`."""
+
+    color: str
+    fmt: str
+    markersize: float
+    elinewidth: float
+    capsize: float
 
 
 SCALES = {
@@ -88,6 +101,20 @@ def grid_of_axes(rows: int, columns: int, size: tuple[float, float], **options: 
 def line_style(n: int) -> Style:
     """That of the nth line. The pairs of colour and dashes go on differing after the colours run out."""
     return {"color": _COLOURS[n % len(_COLOURS)], "linestyle": _DASHES[(n + n // len(_COLOURS)) % len(_DASHES)]}
+
+
+def marker_style(n: int) -> MarkerStyle:
+    """That of the nth series of points, which can be told from the others in grey."""
+    marker = _MARKERS[(n + n // len(_COLOURS)) % len(_MARKERS)]
+    return {"color": line_style(n)["color"], "fmt": marker, "markersize": 3.5, "elinewidth": 0.6, "capsize": 1.5}
+
+
+def for_journal(ax: "Axes", legend_at: Literal["best", "upper left"] = "best", columns: int = 1) -> None:
+    """Add the legend, and set the text at the size at which it will be printed."""
+    ax.tick_params(which="both", direction="in", labelsize=JOURNAL_FONT)
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.label.set_fontsize(JOURNAL_FONT)
+    ax.legend(loc=legend_at, fontsize=JOURNAL_FONT - 1, frameon=False, ncols=columns, columnspacing=1)
 
 
 def basis_text(basis: str) -> str:

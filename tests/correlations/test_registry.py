@@ -58,7 +58,7 @@ def test_a_card_file_loads(tmp_path, encoding):
     ("old", "new", "message"),
     [
         ("format = 1", "", "format version"),
-        ("format = 1", "format = 3", "newer release"),
+        ("format = 1", "format = 4", "newer release"),
         ('"mine"', '"maxwell"', "taken"),
         ("[4.0]", '["__import__(1)"]', "finite number"),
         ("[0, 0.05]", "[0, 5]", "a fraction"),

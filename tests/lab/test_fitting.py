@@ -113,3 +113,64 @@ def test_validation_averages_by_study(cli):
     assert result.scores.loc[("k", "chon"), "points"] == 0  # it needs a size
     line = "validate studies.csv --particle Al2O3 --base water"
     assert "buongiorno 6.8%" in cli(line).words and ",=" not in cli(line + " --csv").out
+
+
+def test_standard_deviations_weight_the_fit():
+    table = {"phi": PHI, "T": T, "k_ratio": 1 + 3.5 * PHI, "SD k": np.full(len(T), 1e-3)}
+    table["k_ratio"][4] += 0.03
+    table["SD k"][4] = 0.05
+    assert fit(table, "Al2O3", "water").cards["k"].coefficients["a"] == approx((3.5,), abs=1e-3)
+    del table["SD k"]
+    assert fit(table, "Al2O3", "water").cards["k"].coefficients["a"][0] > 3.6
+
+
+def test_the_power_law_that_papers_print(cli):
+    ratio = 1 + 0.004 * (100 * PHI) ** 0.85 * (T - 273.15) ** 0.7
+    pd.DataFrame({"vol%": 100 * PHI, "T (K)": T, "k_ratio": ratio}).to_csv("bench.csv", index=False)
+    out = cli("fit bench.csv --particle Al2O3 --base water --form power_law -o law.toml --parity parity.pdf")
+    assert "1 + 0.004 phi^0.8500 T^0.7000, with phi in vol% and T in °C" in out.words
+    assert Path("law.toml").read_text().startswith("format = 3") and Path("parity.pdf").stat().st_size
+    registry.load("law.toml")
+    fluid = Nanofluid.parse("Al2O3[2.5vol%]/water;k=law")
+    assert fluid.at(313.15).k / fluid.base.at(313.15).k == approx(1 + 0.004 * 2.5**0.85 * 40**0.7)
+
+
+def test_r_squared_is_that_of_the_textbook():
+    result = fit(samples(noise=0.01), "Al2O3", "water")
+    measured, fitted = result.points["k_ratio"], result.points["k_fit"]
+    assert result.statistics["R2"][0] == approx(1 - ((measured - fitted) ** 2).mean() / measured.var(ddof=0))
+
+
+@pytest.mark.parametrize(
+    ("particle", "column", "alumina"),
+    [
+        ("Al2O3+Cu (75:25)", "phi", 0.75),
+        ("Al2O3-Cu 3:1 by mass", "phi", 3 / 3970 / (3 / 3970 + 1 / 8933)),
+        ("Cu/Al2O3 (25:75)", "w", 3 / 3970 / (3 / 3970 + 1 / 8933)),
+    ],
+)
+def test_a_hybrid_keeps_its_ratio(particle, column, alumina):
+    result = fit({column: [0.01, 0.02, 0.04], "k_ratio": [1.03, 1.06, 1.12]}, particle, "water")
+    fluid = result.fluid(result.points["phi"][1])
+    assert fluid.volume_fractions[0] / fluid.phi == approx(alumina, rel=5e-3) and getattr(fluid, column) == approx(0.02)
+    assert fluid.at(298.15).k / fluid.base.at(298.15).k == approx(1.06, abs=1e-3)
+    scored = set(result.scores.index.get_level_values("card"))
+    assert "maxwell" in scored and scored.isdisjoint({"pao", "pak_cho_tio2", "chon"})
+
+
+def test_a_hybrid_needs_its_ratio(cli):
+    samples().to_csv("bench.csv", index=False)
+    assert "Al2O3+CuO (1:1 by mass)" in cli("fit bench.csv --particle Al2O3+CuO --base water").err
+    assert "CuO[1vol%]" in cli("fit bench.csv --particle Al2O3+CuO --ratio 3:1 --base water -o h.toml").out
+    assert cli("validate bench.csv --particle Al2O3+CuO --ratio 3:1 --base water").code == 0
+
+
+def test_each_fitted_line_has_the_colour_of_its_points():
+    from matplotlib import pyplot
+
+    from nanofluids_ext.plots import plot_fit
+
+    top = plot_fit(fit(samples(), "Al2O3", "water"))[0, 0]
+    of_points = top.collections[-1].get_facecolors()[::5]
+    assert np.array([line.get_color() for line in top.lines[:3]]) == approx(of_points, abs=0.02)
+    pyplot.close("all")

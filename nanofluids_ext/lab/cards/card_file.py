@@ -9,7 +9,7 @@ from typing import SupportsFloat, TypeAlias
 
 from ...correlations import catalogue
 from ...correlations.card_files import MAX_FILE_BYTES, READERS
-from ...correlations.shear import SHEAR_FORMS
+from ...correlations.schema import FORMAT_OF_FORM
 from ...errors import NanofluidError
 from ...files import FilePath, write_new
 
@@ -37,7 +37,7 @@ def _toml(value: object) -> str:
 
 def save(path: FilePath, kind: str, tables: list[TomlTable], force: bool) -> None:
     """Write "card" or "liquid" tables that registry.load will take."""
-    lines = [f"format = {2 if any(table.get('form') in SHEAR_FORMS for table in tables) else 1}"]
+    lines = [f"format = {max(FORMAT_OF_FORM.get(str(table.get('form')), 1) for table in tables)}"]
     for table in tables:
         try:
             catalogue.refuse_shipped_name(READERS[kind](table))

@@ -7,10 +7,24 @@ import numpy as np
 
 from ...errors import NanofluidError
 from ...units import Array
+from .regression import MAX_SCATTER, students_t
 
 _SIGNIFICANCE = 0.02  # a term beyond the first is kept only if it differs from zero at this level
 _MIN_SPAN = 5.0  # K; data over less say nothing about temperature
-MAX_SCATTER = 0.15
+
+
+class Points(NamedTuple):
+    """Those with particles, in SI. The `weights` multiply their relative residuals."""
+
+    phi: Array
+    T: Array
+    ratio: Array
+    weights: Array
+
+    @property
+    def loadings(self) -> int:
+        """How many there are. Those within about 2 % count as one."""
+        return len(np.unique(np.round(np.log(self.phi) / 0.02)))
 
 
 class Polynomial(NamedTuple):
@@ -41,9 +55,9 @@ def spans_temperature(T: Array) -> bool:
     return len(T) > 0 and bool(np.ptp(T) >= _MIN_SPAN)
 
 
-def best_polynomial(phi: Array, T: Array, ratio: Array, property: str) -> Polynomial:
+def best_polynomial(points: Points, property: str) -> Polynomial:
     """For points with particles: up to a cubic in loading, and up to a quadratic in loading times temperature."""
-    loadings = len(np.unique(np.round(np.log(phi) / 0.02)))  # those within about 2 % count as one
+    phi, T, loadings = points.phi, points.T, points.loadings
     if len(phi) < 3 or (loadings < 2 and not spans_temperature(T)):
         raise NanofluidError(
             f"it has {len(phi)} points with particles, at {loadings} loadings, and needs 3 or more over two loadings "
@@ -54,7 +68,7 @@ def best_polynomial(phi: Array, T: Array, ratio: Array, property: str) -> Polyno
     candidates = []
     for degree in range(1, highest_degree + 1):
         for T_degree in range(min(degree, highest_T_degree) + 1):
-            if candidate := _least_squares(phi, T, ratio, degree, T_degree):
+            if candidate := _least_squares(points, degree, T_degree):
                 candidates.append(candidate)
     best = min(candidates, key=lambda candidate: candidate.information)
     if best.scatter > MAX_SCATTER:
@@ -64,30 +78,24 @@ def best_polynomial(phi: Array, T: Array, ratio: Array, property: str) -> Polyno
     return best
 
 
-def _least_squares(phi: Array, T: Array, ratio: Array, degree: int, T_degree: int) -> Polynomial | None:
+def _least_squares(points: Points, degree: int, T_degree: int) -> Polynomial | None:
     """In relative error. None if the points cannot tell the terms apart, or a higher term is not significant."""
+    phi, T, ratio, weights = points
     T0 = round(float(T.mean()), 2)
     terms = [phi**i for i in range(1, degree + 1)] + [(T - T0) * phi**i for i in range(1, T_degree + 1)]
     design = np.column_stack(terms)
-    weighted = design / ratio[:, None]
+    weighted = design * (weights / ratio)[:, None]
     scale = np.linalg.norm(weighted, axis=0)
     freedom = len(phi) - len(terms)
     if freedom < (1 if len(terms) <= 2 else 2) or np.linalg.cond(weighted / scale) > 1e3:
         return None
     inverse = np.linalg.pinv(weighted / scale) / scale[:, None]
-    values = inverse @ (1 - 1 / ratio)
+    values = inverse @ (weights * (1 - 1 / ratio))
     fitted = 1 + design @ values
-    scatter = max(math.sqrt(np.sum((fitted / ratio - 1) ** 2) / freedom), 1e-7)
+    scatter = max(math.sqrt(np.sum((weights * (fitted / ratio - 1)) ** 2) / freedom), 1e-7)
     covariance = scatter**2 * inverse @ inverse.T
     t = abs(values) / np.sqrt(np.diag(covariance))
     needed = students_t(freedom, 1 - _SIGNIFICANCE / 2)
     if (degree > 1 and t[degree - 1] < needed) or (T_degree > 0 and t[-1] < needed):
         return None
     return Polynomial(values[:degree].tolist(), values[degree:].tolist(), T0, covariance, scatter, freedom, fitted)
-
-
-def students_t(freedom: int, probability: float) -> float:
-    """The value below which Student's t lies with this probability."""
-    from scipy.special import stdtrit
-
-    return float(stdtrit(freedom, probability))

@@ -14,6 +14,7 @@ from ...errors import collect_warnings
 from ...flow.laminar_model.laminar_case import LaminarField
 from ...lab.cards.data_sheet import LiquidFit
 from ...lab.cards.fitting import Fit
+from ...lab.cards.regression import Regression
 from ...lab.rig_logs.dispersion import DispersionFit
 from ...lab.rig_logs.reduction import Reduction
 from ...lab.validation import DEFAULT, Validation
@@ -44,16 +45,43 @@ def _fit(result: Fit, full: bool = False) -> Document:
     lines = []
     for name, card in result.cards.items():
         residuals = result.points[f"{name}_residual"].abs()
-        lines += [_equation(card), *([_consistency(result)] if card.form == "shear_power_law" else [])]
+        law = result.power_laws.get(name)
+        lines.append(
+            _power_law(name, law) + f", for {_spans(card)}." if law and card.form == law.form else _equation(card)
+        )
+        lines += [_consistency(result)] if card.form == "shear_power_law" else []
         lines.append(
             f"Residuals of {residuals.count()} points: mean {residuals.mean():.2%}, "
             f"largest {residuals.max():.2%} (row {residuals.idxmax()})."
         )
     coefficients = records(result.coefficients.rename(columns={"standard_error": "standard error"}), index=False)
-    scores = _scores(result.scores, "the catalogue's best cards, and its default, on the same points", 5)
-    return Document(
-        "Fitted cards", [Paragraphs(lines), tabulated(coefficients), *scores, Warnings(result.notes, "Note")]
+    others = [
+        f"{_power_law(name, law)}." for name, law in result.power_laws.items() if result.cards[name].form != law.form
+    ]
+    statistics = result.statistics.rename(columns=lambda column: column.replace("_", " "))
+    formats = {"R2": ".4f", "mean deviation": ".2%", "largest deviation": ".2%"}
+    blocks = [
+        Paragraphs(lines),
+        tabulated(coefficients),
+        Paragraphs(["The power laws, which --form power_law puts on the cards:", *others] if others else []),
+        tabulated(records(statistics, index=False), "On the points with particles:", formats),
+        *_scores(result.scores, "the best cards that suit this fluid, and the default, on the same points", 5),
+    ]
+    return Document("Fitted cards", [*blocks, Warnings(result.notes, "Note")])
+
+
+def _power_law(name: str, law: Regression) -> str:
+    c = law.coefficients
+    text = (
+        f"{PROPERTIES[name].capitalize()} ratio = 1 {'-' if c['a'] < 0 else '+'} {abs(c['a']):.5g} phi^{c['phi']:.4f}"
     )
+    if "T_zero" in c:
+        return f"{text} T^{c['T']:.4f}, with phi in vol% and T in °C"
+    return f"{text}{f' (T / 273.15 K)^{exponent:.4f}' if (exponent := c.get('T')) else ''}, with phi in vol%"
+
+
+def _spans(card: Card) -> str:
+    return "; ".join(f"{key} {card.range_text(key)}" for key in card.ranges)
 
 
 def _consistency(result: Fit) -> str:
@@ -68,7 +96,7 @@ def _consistency(result: Fit) -> str:
 
 
 def _equation(card: Card) -> str:
-    spans = "; ".join(f"{key} {card.range_text(key)}" for key in card.ranges)
+    spans = _spans(card)
     if card.form in SHEAR_FORMS:
         held = [
             f"{key} = {single(card.coefficients, key):g}"
