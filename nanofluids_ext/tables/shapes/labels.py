@@ -55,8 +55,8 @@ def label_in(text: str) -> Label | None:
     if _PLAIN.fullmatch(text) or _is_a_liquid(text):
         return Label("loading", "0", "", text)
     if found := _LOADING.search(text):
-        unit = found[2] if "%" in found[2] else f"{found[2]}%"
-        return Label("loading", found[1].lstrip("-"), re.sub("[()]", "", unit), text.replace(found[0], " "))
+        unit = "%" if found[2] == "%" else "vol%" if "v" in found[2].lower() else "wt%"
+        return Label("loading", found[1].lstrip("-"), unit, text.replace(found[0], " "))
     if found := _FRACTION.search(text):
         return Label("w" if found[1] == "w" else "phi", found[2], "", text.replace(found[0], " "))
     if found := _TEMPERATURE.search(text):
