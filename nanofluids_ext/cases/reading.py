@@ -1,36 +1,29 @@
 """Reading a case file. Nothing in it is evaluated."""
 
-import re
-from collections.abc import Callable, Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Iterable
 from functools import partial
-from itertools import zip_longest
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias, TypeVar
+from typing import Any, NamedTuple
 
 from ..equipment.costs import Costs
 from ..equipment.device import Device
 from ..equipment.feed import Feed
 from ..equipment.loops.loop import Loop
 from ..equipment.loops.part import Part
-from ..equipment.pump import Pump, head_of_water
-from ..errors import NanofluidError, unknown
+from ..equipment.pump import Pump
 from ..files import FilePath, read_bytes, read_toml
 from ..flow.fields import COUNT, TEXT
-from ..flow.inputs import FLOW_UNITS, typed_flow
+from ..flow.inputs import FLOW_UNITS
 from ..fluid.nanofluid import as_fluid
-from ..units import number, parse_quantity
-from .kinds import FLAG, FLOW, KINDS, LOOP, PARTS, STREAM, Key, conditions_of, keys_of, kind_name
+from .keyed_file import HEAD, KeyedFile, Values, read_value
+from .kinds import KINDS, LOOP, PARTS, STREAM, Key, conditions_of, keys_of, kind_name
 from .pump_curve import curve_in
 
 FORMAT_VERSION = 2  # which added loops. A file of format 1 reads as it is.
-_HEAD = "head"  # in place of a unit: a length, or a pressure
-Values: TypeAlias = dict[str, Any]  # keywords, in SI
-Built = TypeVar("Built")
 _PUMP = keys_of(Pump) | {
     "flow": Key("m^3/s", is_list=True),
-    "head": Key(_HEAD, is_list=True),
-    "pressure": Key(_HEAD, is_list=True),
+    "head": Key(HEAD, is_list=True),
+    "pressure": Key(HEAD, is_list=True),
     "efficiency": Key("", is_list=True),
     "curve": Key(TEXT),
 }
@@ -61,7 +54,7 @@ def read_case(path: FilePath) -> Case:
     'too close to call'
     """
     text, content = read_toml(path, read_bytes(path, limit=1_000_000), FORMAT_VERSION)
-    file = _File(path, text, content)
+    file = KeyedFile(path, text, content)
     if "device" not in content:
         raise file.error("", None, f"device is missing. Choose from: {', '.join([*KINDS, LOOP])}.")
     name = file.built("", lambda: kind_name(content["device"]), key="device")
@@ -81,7 +74,7 @@ def _tables(*needed: str, optional: Iterable[str] = ("pump", "costs")) -> dict[s
     return dict.fromkeys(needed, Key(TEXT, is_needed=True)) | dict.fromkeys(optional, Key(TEXT))
 
 
-def _device(file: "_File", kind: type[Device]) -> Case:
+def _device(file: KeyedFile, kind: type[Device]) -> Case:
     file.check_keys("", file.content, _tables("format", "device", "geometry", "conditions", *_other_of(kind)))
     return Case(_built(file, kind), file.table("conditions", STREAM | conditions_of(kind)) | _other(file, kind))
 
@@ -90,12 +83,12 @@ def _other_of(kind: type[Device]) -> list[str]:
     return ["other"] if kind.other_fluid else []
 
 
-def _built(file: "_File", kind: type[Device]) -> Device:
+def _built(file: KeyedFile, kind: type[Device]) -> Device:
     geometry = file.table("geometry", keys_of(kind))
     return file.built("geometry", lambda: kind(**geometry))
 
 
-def _other(file: "_File", kind: type[Device]) -> Values:
+def _other(file: KeyedFile, kind: type[Device]) -> Values:
     """The second stream as a condition, if the device has one."""
     if not kind.other_fluid:
         return {}
@@ -108,7 +101,7 @@ def _other(file: "_File", kind: type[Device]) -> Values:
     return {"other": Feed(fluid, **other)}
 
 
-def _loop(file: "_File") -> Case:
+def _loop(file: KeyedFile) -> Case:
     file.check_keys("", file.content, _tables("format", "device", "part", optional=("conditions", "pump", "costs")))
     parts = []
     for one in file.each("part"):
@@ -124,7 +117,7 @@ def _loop(file: "_File") -> Case:
     return Case(file.built("", partial(Loop, parts)), conditions)
 
 
-def _pump(file: "_File", folder: Path) -> Pump:
+def _pump(file: KeyedFile, folder: Path) -> Pump:
     """Its curve is in lists, or in a file beside the case file."""
     given = file.table("pump", _PUMP)
     if "pressure" in given:
@@ -138,112 +131,3 @@ def _pump(file: "_File", folder: Path) -> Pump:
             "pump", None, f'[pump] lacks {lacking[0]}. Give the lists flow and head, or curve = "FILE.csv".'
         )
     return file.built("pump", partial(Pump, **given))
-
-
-class _File:
-    """A parsed file, whose errors name their lines."""
-
-    def __init__(self, path: FilePath, text: str, content: Values, first_line: int = 1) -> None:
-        self._path, self._lines, self.content, self._first_line = path, text.split("\n"), content, first_line
-
-    def each(self, table: str) -> list["_File"]:
-        """Each [[table]], as a file of its own whose lines keep their numbers."""
-        given = self.content[table]
-        if not (isinstance(given, list) and all(isinstance(one, dict) for one in given)):
-            raise self.error("", table, f"Begin each {table} with the line [[{table}]].")
-        starts = [n for n, line in enumerate(self._lines) if line.replace(" ", "").startswith(f"[[{table}]]")]
-        found = []
-        for content, start, end in zip_longest(given, starts, starts[1:]):
-            lines = ["", *self._lines[start + 1 : end]] if start is not None else []
-            found.append(_File(self._path, "\n".join(lines).replace(f"[{table}.", "["), content, (start or 0) + 1))
-        return found
-
-    def _line_of(self, table: str, key: str | None) -> int:
-        """The key's line, or else its table's. tomllib keeps no positions."""
-        current, of_table = "", 1
-        for line_number, line in enumerate(self._lines, 1):
-            bare = re.sub(r"""[\s"']""", "", line.partition("#")[0])
-            if header := re.fullmatch(r"\[+([^][=,]+)\]+", bare):
-                current = header[1]
-                if not table and current == key:
-                    return line_number
-            is_inline = not current and bare.startswith((f"{table}=", f"{table}."))
-            if (header and current == table) or (is_inline and of_table == 1):
-                of_table = line_number
-            if (
-                key
-                and (current == table or is_inline)
-                and re.search(rf"(^|[{{,.]){re.escape(key.replace(' ', ''))}=", bare)
-            ):
-                return line_number
-        return of_table
-
-    def error(self, table: str, key: str | None, message: str) -> NanofluidError:
-        return NanofluidError(f"{self._path}, line {self._line_of(table, key) + self._first_line - 1}: {message}")
-
-    def built(self, table: str, build: Callable[[], Built], key: str | None = None) -> Built:
-        try:
-            return build()
-        except NanofluidError as error:
-            named = re.match(r"(?:Unknown )?(\w*)", str(error))
-            raise self.error(table, key or (named and named[1]), str(error)) from None
-
-    def check_keys(self, table: str, given: Mapping[str, object], keys: Mapping[str, Key]) -> None:
-        valid = f"The valid keys{f' of [{table}]' if table else ''} are {', '.join(keys)}."
-        for name in given:
-            if name not in keys:
-                raise self.error(table, name, f"{unknown('key', name, keys, ' ')} {valid}".replace("   ", " "))
-        for name, key in keys.items():
-            if key.is_needed and name not in given and name != "format":
-                missing = (
-                    f"[{table}] lacks {name}"
-                    if table
-                    else f"The {'file' if self._first_line == 1 else 'part'} lacks [{name}]"
-                )
-                raise self.error(table, None, f"{missing}. {valid}")
-
-    def table(self, table: str, keys: Mapping[str, Key]) -> Values:
-        given = self.content.get(table, {})
-        if not isinstance(given, dict):
-            raise self.error("", table, f"{table} is a table: begin it with the line [{table}].")
-        self.check_keys(table, given, keys)
-        values: Values = {}
-        for name, value in given.items():
-            try:
-                read = _read(name, value, keys[name])
-            except NanofluidError as error:
-                raise self.error(table, name, str(error)) from None
-            if read.keys() & FLOW_UNITS and values.keys() & FLOW_UNITS:
-                raise self.error(table, name, "The flow is given twice: keep one.")
-            values |= read
-        return values
-
-
-def _read(name: str, value: object, key: Key) -> Values:
-    if key.unit == FLOW:
-        return typed_flow(str(value), name)
-    if key.is_list and isinstance(value, list):
-        return {name: [read_value(name, item, key.unit) for item in value]}
-    return {name: read_value(name, value, key.unit)}
-
-
-def read_value(name: str, value: object, unit: str) -> Any:
-    """One value, in SI. A quantity must state its unit, unless it is zero or an angle."""
-    if unit in (TEXT, FLAG):
-        if not isinstance(value, str if unit == TEXT else bool):
-            raise NanofluidError(f"{name} must be {'text in quotes' if unit == TEXT else 'true or false'}.")
-        return value
-    if unit == _HEAD:
-        with suppress(NanofluidError):
-            return head_of_water(parse_quantity(str(value), "Pa", name))
-        unit = "m"
-    is_number = type(value) in (int, float)
-    if unit in ("", COUNT):
-        if isinstance(value, str) and unit == "" and re.fullmatch(r"[0-9]+(\.[0-9]+)? ?%", value):
-            return float(value[:-1]) / 100
-        if not is_number:
-            raise NanofluidError(f"{name} must be a plain number, without quotes.")
-        return number(value, "", name)
-    if is_number and (unit == "degree" or (value == 0 and unit != "K")):
-        return number(value, unit, name)
-    return parse_quantity(str(value), unit, name)
