@@ -16,6 +16,12 @@ from .labels import Label, label_in, loading_unit_in, property_in
 _AXES = ("T", *LOADINGS, "shear_rate")
 
 
+class _Axis(NamedTuple):
+    place: int
+    title: str
+    quantity: str
+
+
 class _GridColumn(NamedTuple):
     """Where a column of values and the column that it runs against stand, and what its label says."""
 
@@ -36,9 +42,12 @@ def in_long_form(rows: Iterable[Row], sheet: str, request: ColumnRequest) -> lis
     points: list[tuple[int, dict[str, Cell]]] = []
     above: list[Row] = []
     columns: dict[_GridColumn, str] = {}
+    unused: list[str] = []
     for row in rows:
         if found := _columns(row, above):
-            columns = {column: title for column in found if (title := _held(column, above, sheet, request))}
+            columns = _with_titles(found, above, sheet, request)
+            read = {place for one in columns for place in (one.place, one.axis_place, one.deviation_place)}
+            unused += [f"the grid's {cell!r}" for place, cell in enumerate(row.cells) if cell and place not in read]
             if not columns and not sheet:
                 raise NanofluidError(
                     f"Row {row.number} heads a grid, but no title says what it holds: write one above it, as "
@@ -51,33 +60,42 @@ def in_long_form(rows: Iterable[Row], sheet: str, request: ColumnRequest) -> lis
             above = []
             points += [(row.number, point) for column in columns if (point := _point(row, column, columns[column]))]
     titles = list(dict.fromkeys(title for _, point in points for title in point))
-    return [Row(0, [*titles]), *(Row(number, [point.get(title, "") for title in titles]) for number, point in points)]
+    return [
+        Row(0, [*titles, *unused]),
+        *(Row(number, [point.get(title, "") for title in titles]) for number, point in points),
+    ]
 
 
 def _columns(row: Row, above: list[Row]) -> list[_GridColumn]:
     cells = [(place, cell) for place, cell in enumerate(row.cells) if cell != ""]
-    if len(cells) < 3 or is_number(cells[0][1]):
+    if len(cells) < 3 or all(is_number(cell) for _, cell in cells):
         return []
     across = _across(str(cells[0][1]), above)
     columns: list[_GridColumn] = []
-    axis: tuple[int, str, Meaning] | None = None
-    for place, cell in cells:
-        text = f"{cell:g}" if isinstance(cell, float) else cell
-        title = re.split(r"\\| / ", text)[0].strip()
+    texts = {place: f"{cell:g}" if isinstance(cell, float) else cell for place, cell in cells}
+    axes = {place: axis for place, text in texts.items() if not label_in(text) and (axis := _axis(place, text))}
+    if not axes:
+        return []
+    for place, text in texts.items():
+        axis = axes[max((other for other in axes if other < place), default=min(axes))]
         is_bare = re.fullmatch(r"[0-9]+([.,][0-9]+)?", text)
         label = Label(across.quantity, text, across.unit) if across and is_bare else label_in(text)
         if columns and deviation_in(text):
             columns[-1] = columns[-1]._replace(deviation_place=place)
-        elif label and axis and _kind(label.quantity) != _kind(axis[2].quantity):
-            columns.append(_GridColumn(place, axis[0], axis[1], label))
-        elif meaning := recognise(title, _AXES):
-            axis = place, title, meaning
+        elif label and _kind(label.quantity) != _kind(axis.quantity):
+            columns.append(_GridColumn(place, axis.place, axis.title, label))
     loaded = [one.label for one in columns if not one.label.is_blank]
     if len(columns) < 2 or not loaded:
         return []
     if any(one.label.is_blank and not one.label.is_water for one in columns):  # then water is there for comparison
         columns = [one for one in columns if not one.label.is_water]
     return [one._replace(label=_settled(one.label, loaded, above)) for one in columns]
+
+
+def _axis(place: int, text: str) -> _Axis | None:
+    title = re.split(r"\\| / ", text)[0].strip()
+    meaning = recognise(title, _AXES)
+    return _Axis(place, title, meaning.quantity) if meaning else None
 
 
 def _kind(quantity: str) -> str:
@@ -99,6 +117,18 @@ def _settled(label: Label, loaded: list[Label], above: list[Row]) -> Label:
         titles = [str(cell) for row in above for cell in row.cells]
         return label._replace(unit=stated.pop() if len(stated) == 1 else loading_unit_in(titles))
     return label
+
+
+def _with_titles(
+    columns: list[_GridColumn], above: list[Row], sheet: str, request: ColumnRequest
+) -> dict[_GridColumn, str]:
+    """Those whose values are known. A blank whose label names no property has that of the column after it."""
+    held = [_held(column, above, sheet, request) for column in columns]
+    titles = [
+        own or (following if column.label.is_blank else "")
+        for column, own, following in zip(columns, held, [*held[1:], ""], strict=True)
+    ]
+    return {column: title for column, title in zip(columns, titles, strict=True) if title}
 
 
 def _held(column: _GridColumn, above: list[Row], sheet: str, request: ColumnRequest) -> str:
