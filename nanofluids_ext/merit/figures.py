@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..equipment.pump import OperatingPoint
 from ..errors import NanofluidError, unknown
@@ -12,6 +12,7 @@ from ..flow.result import as_result
 from ..fluid.base import Fluid
 from ..fluid.nanofluid import at_shear_rate
 from ..reportable import Reportable
+from ..units import Values
 from .bases import basis_label
 from .closed_forms import turbulent_mouromtseff
 
@@ -34,7 +35,7 @@ FIGURES = {
     "fom_h": Figure("fom_h", 1, 1),
     "fom_T": Figure("fom_T", 0, 1),
     "fom_P": Figure("fom_P", 1, 1),
-    "fom_Q": Figure("fom_Q (PEC)", 1, 1),
+    "fom_Q": Figure("fom_Q (duty/power)", 1, 1),
     "Nu_ratio": Figure("Nu ratio", 1, 1),
     "jf_ratio": Figure("j/f ratio", 1, 1),
     "JF": Figure("JF", 1, 1),
@@ -44,6 +45,7 @@ FIGURES = {
     "entropy_ratio": Figure("entropy ratio", 1, -1),
     "mouromtseff": Figure("Mouromtseff ratio", 1, 1),
     "prasher": Figure("Prasher", 4, -1),
+    "tpf": Figure("tpf (papers' PEC)", 1, 1),
 }
 
 
@@ -92,6 +94,9 @@ class Merit(Reportable):
         The ratios of Cp h, and of duty, over pumping power, [-].
     jf_ratio, JF : float
         The ratio of Colburn's j, over that of the friction factor and over its cube root, [-].
+    tpf : float
+        The thermal performance factor, (Nu / Nu0) / (f / f0)^(1/3), which most papers call PEC, [-]. It is defined at
+        equal Re, and is None where the two Re differ.
     pumping_saving : float
         The share of the pumping power that is saved, [-].
     mouromtseff, prasher : float
@@ -134,6 +139,7 @@ class Merit(Reportable):
     operating_point: OperatingPoint | None = field(default=None, repr=False)
     reference_point: OperatingPoint | None = field(default=None, repr=False)
     size_ratio: float | None = field(default=None, repr=False)
+    tpf: float | None = None
 
     @property
     def pumping_power_ratio(self) -> float | None:
@@ -182,6 +188,8 @@ class Merit(Reportable):
             raise NanofluidError(f"{basis_label(str(self.basis)).capitalize()} cannot be met: {self.reason}")
         value = self.figure(figure)
         if value is None:
+            if figure == "tpf" and self.basis != "Re":
+                raise NanofluidError("tpf is defined at equal Re alone: choose the basis Re, or another figure.")
             raise NanofluidError(f"{figure} is not defined for this fluid and device: choose another figure.")
         return value
 
@@ -223,7 +231,6 @@ def merit(own: Performance, other: Performance, basis: str | None, set_load: boo
     R, C, M, K = ratio("rho"), ratio("Cp"), ratio("mu"), ratio("k")
     Nu = ratio("Nu", otherwise=h / K)
     Re = ratio("Re", otherwise=mass_flow / M)
-    j = Nu / (Re * (M * C / K) ** (1 / 3))
     f = ratio("fd", otherwise=ratio("dP") * R / mass_flow**2)
     heat = 1 / ratio("resistance")
     if math.isnan(heat) and not set_load:
@@ -233,35 +240,54 @@ def merit(own: Performance, other: Performance, basis: str | None, set_load: boo
     if fluid and reference:
         sheared = as_sheared_in(own, fluid), as_sheared_in(other, reference)
         at_one_T = property_ratios(*sheared, shared_temperature(fluid, other), other.P)
-    return Merit(
-        basis,
-        own,
-        other,
-        heat_ratio=_known(heat),
-        fom_h=_known(h),
-        fom_T=_known(1 - 1 / heat),
-        fom_P=_known(C * h / power),
-        fom_Q=_known(duty / power),
-        Nu_ratio=_known(Nu),
-        jf_ratio=_known(j / f),
-        JF=_known(j / f ** (1 / 3)),
-        omega=_known(duty),
-        pumping_saving=_known(1 - power),
-        dP_ratio=_known(ratio("dP")),
-        entropy_ratio=_known(ratio("entropy_generation")),
-        mouromtseff=_known(_mouromtseff(at_one_T, other)),
-        prasher=_known((at_one_T.M - 1) / (at_one_T.K - 1)) if at_one_T.K > 1 + 1e-12 else None,
-    )
+    ratios = ResultRatios(heat, h, Nu, f, Re, M * C / K, C, duty, power, ratio("dP"), ratio("entropy_generation"))
+    figures = figures_from(ratios, at_equal_Re=basis == "Re" or abs(Re - 1) < (1e-6 if basis else 0.01))
+    figures["mouromtseff"] = _mouromtseff(at_one_T, other)
+    figures["prasher"] = (at_one_T.M - 1) / (at_one_T.K - 1) if at_one_T.K > 1 + 1e-12 else math.nan
+    known: dict[str, Any] = {name: value for name, value in figures.items() if math.isfinite(value)}
+    return Merit(basis, own, other, **known)
+
+
+class ResultRatios(NamedTuple):
+    """A result's values over the reference's. `heat` is the duty for a set difference of temperature."""
+
+    heat: Values
+    h: Values
+    Nu: Values
+    f: Values
+    Re: Values
+    Pr: Values
+    Cp: Values
+    duty: Values
+    pumping_power: Values
+    dP: Values
+    entropy_generation: Values
+
+
+def figures_from(ratio: ResultRatios, at_equal_Re: bool) -> dict[str, Values]:
+    """All but the two criteria that rest on properties alone, for one result or for arrays. NaN is "not known"."""
+    j = ratio.Nu / (ratio.Re * ratio.Pr ** (1 / 3))
+    return {
+        "heat_ratio": ratio.heat,
+        "fom_h": ratio.h,
+        "fom_T": 1 - 1 / ratio.heat,
+        "fom_P": ratio.Cp * ratio.h / ratio.pumping_power,
+        "fom_Q": ratio.duty / ratio.pumping_power,
+        "Nu_ratio": ratio.Nu,
+        "jf_ratio": j / ratio.f,
+        "JF": j / ratio.f ** (1 / 3),
+        "omega": ratio.duty,
+        "pumping_saving": 1 - ratio.pumping_power,
+        "dP_ratio": ratio.dP,
+        "entropy_ratio": ratio.entropy_generation,
+        "tpf": ratio.Nu / ratio.f ** (1 / 3) * (1.0 if at_equal_Re else math.nan),
+    }
 
 
 def ratio_of(own: Performance, other: Performance, name: str) -> float:
     """The size of one value over the other's. It is NaN if either is unknown or zero."""
     mine, theirs = own.value(name), other.value(name)
     return abs(mine / theirs) if mine and theirs else math.nan
-
-
-def _known(value: float) -> float | None:
-    return value if math.isfinite(value) else None
 
 
 def _mouromtseff(ratios: PropertyRatios, reference: Performance) -> float:

@@ -23,6 +23,7 @@ from .notes import (
     IdealPump,
     Note,
     OnSamePump,
+    PerformanceFactor,
     TemperatureAssumed,
     Unmet,
     ViscosityFromTheory,
@@ -233,6 +234,8 @@ class Findings(Reportable, Mapping[str, Merit]):
             notes.append(ChanceAssumed(CLASSICAL_SHARE))
         if self.trial.pump and self.trial.pump.efficiency is None:
             notes.append(IdealPump())
+        if "Re" in bases and self["Re"].tpf and self["pumping_power"].heat_ratio:
+            notes.append(PerformanceFactor(self["Re"], self["pumping_power"]))
         return [*notes, EqualReFlatters()] if "Re" in bases else notes
 
     def intervals(self, basis: str) -> dict[str, tuple[float, float] | None]:

@@ -86,6 +86,13 @@ class EqualReFlatters(NamedTuple):
     """Equal Re is among the bases."""
 
 
+class PerformanceFactor(NamedTuple):
+    """The thermal performance factor at equal Re, and the figures at equal pumping power to set beside it."""
+
+    at_equal_Re: Merit
+    at_equal_power: Merit
+
+
 class ToMeasure(NamedTuple):
     """Measuring these sources of error would settle the verdict, or else only narrow its interval."""
 
@@ -104,4 +111,6 @@ Caveat: TypeAlias = (
     | OnSamePump
     | Stability
 )
-Note: TypeAlias = Unmet | ChanceAssumed | TemperatureAssumed | ViscosityFromTheory | IdealPump | EqualReFlatters
+Note: TypeAlias = (
+    Unmet | ChanceAssumed | TemperatureAssumed | ViscosityFromTheory | IdealPump | EqualReFlatters | PerformanceFactor
+)

@@ -221,3 +221,13 @@ def test_a_long_sweep_shows_a_bar_on_a_terminal(capsys, monkeypatch):
     monkeypatch.setenv("TERM", "xterm")
     nx.sweep(NF, CHANNEL, {"D": [1e-3, 2e-3]}, Re=1000, **RIG)
     assert "Sweeping" in capsys.readouterr().err
+
+
+def test_tpf_is_taken_at_equal_reynolds_number_and_is_named_apart():
+    """Nu goes as Pr^0.4 and f as Re alone, so at equal Re the factor is the ratio of Pr to that power."""
+    tube = Tube(0.01, 2.0, nusselt="Dittus-Boelter", friction=lambda Re, phi: 0.3164 * Re**-0.25 * (1 + 10 * phi))
+    c = compare("Al2O3[3vol%]/water;k=1.1;mu=1.3", tube, T_in=298.15, heat_flux=100, Re=3e4)
+    assert c["Re"].tpf == approx((1.3 * c.ratios.C / 1.1) ** 0.4 / 1.3 ** (1 / 3), rel=1e-4)
+    assert c["pumping_power"].tpf is None and c.to_dict()["bases"]["Re"]["tpf"] == c["Re"].tpf
+    words = " ".join(str(c).split())
+    assert "tpf (papers' PEC)" in words and f"the heat ratio is {c['pumping_power'].heat_ratio:.3f}" in words

@@ -28,7 +28,7 @@ _full = click.option("--full", is_flag=True, help="Show every figure of merit on
 def _show_report(
     out: Output, report: comparison.Comparison | sizing.Sizing, full: bool, rows: Callable[[], Rows]
 ) -> None:
-    hint = "" if full else "Add --full for every figure of merit on every basis."
+    hint = "" if full else "Add --full for every figure of merit on every basis, and the tpf that papers print."
     out.show(lambda: document_of(report, full), rows, report.to_dict, hint)
 
 

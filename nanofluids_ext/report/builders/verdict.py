@@ -263,6 +263,16 @@ def _equal_Re(note: notes.EqualReFlatters) -> str:
 
 
 @in_words.register
+def _performance_factor(note: notes.PerformanceFactor) -> str:
+    at_Re, at_power = note
+    return (
+        f"The thermal performance factor that papers print (tpf) is {at_Re.tpf:.3f}. It is taken at equal Re, with "
+        f"{at_Re.pumping_power_ratio:.2f} times the pumping power; at equal power the heat ratio is "
+        f"{at_power.heat_ratio:.3f}."
+    )
+
+
+@in_words.register
 def _payback(found: Payback) -> str:
     litres = f"In {figures(1e3 * found.volume)} L" if found.volume else ""
     if found.cost is None:
