@@ -38,6 +38,7 @@ bench: .venv/.tests
 	$(BIN)/python benchmarks/scaling.py
 	$(BIN)/python benchmarks/waiting.py
 	$(BIN)/python benchmarks/reading.py
+	$(BIN)/python benchmarks/rig_logs.py
 	$(BIN)/python benchmarks/judge.py
 
 .venv/.runs: pyproject.toml

@@ -39,9 +39,10 @@ from .lab.cards.data_sheet import fit_liquid
 from .lab.cards.fitting import fit
 from .lab.measurements import read_measurements
 from .lab.rig_logs.dispersion import fit_dispersion
+from .lab.rig_logs.instruments import Instruments
 from .lab.rig_logs.measured_merit import measured_merit
 from .lab.rig_logs.reduction import reduce
-from .lab.rig_logs.rigs import DoublePipeRig, HeatedTubeRig, Instruments
+from .lab.rig_logs.rigs import DoublePipeRig, HeatedTubeRig
 from .lab.validation import validate
 from .merit import closed_forms
 from .merit.comparison import Comparison, compare

@@ -13,7 +13,7 @@ from .deviations import deviation_in, deviations_in_cells, place_of_deviations, 
 from .doubts import Doubt, units_in_doubt
 from .header import Headed
 from .numbers import decimal_mark, is_missing, is_number, read_number, read_size
-from .quantities import MEASURED, QUANTITIES, conversion, settled
+from .quantities import EXTRAS, MEASURED, QUANTITIES, conversion, settled
 from .request import ColumnRequest
 from .table import Column, Table, row_list
 from .titles import Meaning, recognise
@@ -33,12 +33,24 @@ def typed_columns(headed: Headed, request: ColumnRequest) -> Table:
     for quantity in dict.fromkeys(meaning.quantity for meaning in headed.meanings.values()):
         places = [place for place, meaning in headed.meanings.items() if meaning.quantity == quantity]
         filled = [place for place in places if not all(map(is_missing, cells[place]))]
-        if len(filled) > 1 and quantity not in request.sensors:
-            both = " and ".join(repr(headed.titles[place]) for place in filled)
-            raise NanofluidError(f"Columns {both} could each be {quantity}: choose with --column {quantity}=HEADER.")
         table.unused += [f"{headed.titles[place]} (empty)" for place in places if place not in filled]
+        own_doubts: list[Doubt] = []
+        try:
+            if len(filled) > 1 and quantity not in request.sensors:
+                both = " and ".join(repr(headed.titles[place]) for place in filled)
+                raise NanofluidError(
+                    f"Columns {both} could each be {quantity}: choose with --column {quantity}=HEADER."
+                )
+            values = [_column(table, headed.titles[n], headed.meanings[n], cells[n], mark, own_doubts) for n in filled]
+            if own_doubts and quantity in EXTRAS:
+                raise units_in_doubt(own_doubts[:1])
+        except NanofluidError as error:
+            if quantity not in EXTRAS or quantity in request.columns:
+                raise
+            table.note(f"The {quantity} is not used. {error}")
+            continue
+        doubts += own_doubts
         if filled:
-            values = [_column(table, headed.titles[n], headed.meanings[n], cells[n], mark, doubts) for n in filled]
             table.columns[quantity] = np.column_stack(values) if quantity in request.sensors else values[0]
             table.positions[quantity] = [headed.meanings[place].position for place in filled]
     if doubts:

@@ -163,9 +163,10 @@ def _meaning_of(title: str, request: ColumnRequest) -> Meaning | None:
 
 
 def _is_titled(title: str, chosen: str) -> bool:
-    """With or without its unit."""
+    """With or without its unit. Commas may part the titles of several sensors."""
     without_unit = re.split(r" ?[(\[]", title.lower())[0]
-    return clean_text(str(chosen)).lower() in (title.lower(), without_unit)
+    chosen = clean_text(str(chosen)).lower()
+    return not {chosen, *re.split(r" ?, ?", chosen)}.isdisjoint((title.lower(), without_unit))
 
 
 def _usable(candidates: list[_Candidate], request: ColumnRequest) -> list[_Candidate]:

@@ -57,8 +57,16 @@ QUANTITIES = {
     "T_in": Quantity(rf"{_T}f?(i|in|inlet)|inlet{_T}?", *_TEMPERATURE),
     "T_out": Quantity(rf"{_T}f?(o|out|outlet)|outlet{_T}?", *_TEMPERATURE),
     "T_wall": Quantity(rf"({_T}(w|wo|wall|s)|wall{_T}?)[0-9]*", *_TEMPERATURE),
+    "T_numbered": Quantity(rf"({_T}|tc|thermocouple)[0-9]+", *_TEMPERATURE),
+    "voltage": Quantity("(heater|supply)?(voltage|volts?)|u|e|vin", "V", "V", 0, 1e5),
+    "current": Quantity("(heater|supply)?(current|amps?|amperes?)|i", "A", "A", 0, 1e5),
+    "power": Quantity(
+        "(heater|heating|electric(al)?|input)?power(input)?|heatinput|[pq](el|elec|e|in)?", "W", "W", 0, 1e9
+    ),
+    "P_in": Quantity("(p|pressure)(in|inlet|1)|inletpressure", "Pa", "kPa", -1e6, 1e9),
+    "P_out": Quantity("(p|pressure)(out|outlet|2)|outletpressure", "Pa", "kPa", -1e6, 1e9),
     "T_bulk": Quantity(rf"({_T}(b|bulk)|bulk{_T}?)[0-9]*", *_TEMPERATURE),
-    "dP": Quantity("(d|δ|∆|delta)p|pressure(drop|loss)", "Pa", "kPa", -1e9, 1e9),
+    "dP": Quantity("(d|δ|∆|delta)p|pressure(drop|loss|difference)|differentialpressure", "Pa", "kPa", -1e9, 1e9),
     "heat_flux": Quantity("(heat)?flux", "W/m^2", "W/m2", -1e9, 1e9),
     "h": Quantity("h(mean|avg|x|local)?|htc|heattransfercoefficient", "W/(m^2*K)", "W/m2K", 0.1, 1e8),
     "pump_flow": Quantity("q|v|vdot|(volume|volumetric)?flow(rate)?|capacity", "m^3/s", "L/min", 0, 100),
@@ -71,6 +79,7 @@ QUANTITIES = {
     "T_ambient": Quantity(
         rf"{_T}(a|amb|ambient|air|ext|outdoor)|(amb|ambient|outdoor|outside|air|drybulb)(air)?{_T}?", *_TEMPERATURE
     ),
+    "T_room": Quantity(rf"{_T}(a|amb|ambient|room|inf|∞)|(amb|ambient|room){_T}?", *_TEMPERATURE),
     "irradiance": Quantity(
         "g|i|(poa|solar|global|plane)?(irradiance|radiation)|poa(global)?|ghi|gti", "W/m^2", "W/m2", -50, 2000
     ),
@@ -92,6 +101,14 @@ _USUAL_UNITS = {  # recognised in any capitals
     "W/m^2": ("W/m2", "kW/m2"),
     "W/(m^2*K)": ("W/m2K", "kW/m2K"),
 }
+_KINDS = {  # of a title that only its unit settles
+    "flow": ("mass_flow", "volume_flow"),
+    "mu": ("mu", "nu"),
+    "volume_flow": ("volume_flow", "voltage", "power"),
+    "P_in": ("P_in", "power"),
+}
+# Columns that add to a result, and that no result needs. One that cannot be read is left out, with a note.
+EXTRAS = ("shear_stress", "T_numbered", "voltage", "current", "power", "P_in", "P_out", "T_room")
 _NO_UNIT = ("-", "1", "ratio", "fraction", "frac", "dimensionless", "unitless", "none")
 BY_VOLUME, BY_MASS = "vol|v/v|v%|%v", "wt|weight|mass|w/w|w%|%w"
 
@@ -108,7 +125,7 @@ def settled(quantity: str, unit: str) -> str:
         return "pressure"
     if quantity in ("k", "mu") and unit.lower() in _NO_UNIT:
         return f"{quantity}_ratio"
-    for kind in {"flow": ("mass_flow", "volume_flow"), "mu": ("mu", "nu")}.get(quantity, ()):
+    for kind in _KINDS.get(quantity, ()):
         if conversion(kind, unit):
             return kind
     return quantity
@@ -132,7 +149,7 @@ def conversion(quantity: str, unit: str) -> Conversion | None:
     if si in ("", "%"):
         needs_no_unit = si == "" and quantity not in LOADINGS
         return Conversion(1.0) if plain in _NO_UNIT or (needs_no_unit and not plain) else None
-    if quantity == "hours" and plain in ("", "-"):
+    if (quantity == "hours" and plain in ("", "-")) or (quantity in ("voltage", "current") and not unit):
         return Conversion(1.0)
     if not unit or is_spindle_speed(quantity, unit):
         return None

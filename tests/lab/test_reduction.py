@@ -101,3 +101,74 @@ def test_the_command(cli):
     assert "pumping power" in cli(line).out and max(map(len, cli(line).out.splitlines())) <= 100
     run = json.loads(cli(line + " --json").out)["runs"][0]
     assert run["fd"] == approx(0.3164 * run["Re"] ** -0.25)
+
+
+def test_the_bore_and_the_properties_enter_the_uncertainty():
+    """Re goes as 1 / (D mu), Nu as Cp / k whatever the bore, and f as rho D^5 at a set mass flow."""
+    exact = {"T": 0, "flow": 0, "dP": 0}
+    given = Instruments(**exact, D=0.01 * D, k=0.03, mu=0.02, Cp=0.04, rho=0.005)
+    run = reduce(heated_log(NF, [0.04]), NF, HeatedTubeRig(D, L, 0, K_WALL), given).runs.iloc[0]
+    expected = {"Re": (1, 2), "Nu": (3, 4), "h": (1, 4), "fd": (5, 0.5), "Pr": (2, 3, 4)}
+    for name, parts in expected.items():
+        assert 100 * run[f"u_{name}"] / run[name] == approx(math.hypot(*parts), rel=1e-3)
+
+
+def test_the_bores_error_cancels_between_two_fluids_in_one_rig():
+    given = Instruments(T=0, flow=0, dP=0, D=0.01 * D)
+    rig = HeatedTubeRig(D, L, WALL, K_WALL)
+    logs = [reduce(heated_log(fluid, [0.04, 0.06, 0.1]), fluid, rig, given) for fluid in (NF, NF.base)]
+    assert measured_merit(*logs).query("basis == 'Re'")["u_tpf"].max() < 1e-3
+
+
+def test_the_measured_tpf_is_the_ratio_of_prandtl_numbers_under_dittus_and_boelter():
+    logs = [reduce(heated_log(fluid, [0.04, 0.06, 0.1]), fluid, RIG) for fluid in (NF, NF.base)]
+    merit = measured_merit(*logs).dropna(subset="tpf")
+    assert merit["tpf"].tolist() == approx([(NF.at(300.0).Pr / NF.base.at(300.0).Pr) ** 0.4] * 2)
+    assert set(merit["basis"]) == {"Re"}
+
+
+def test_the_second_law_by_hand():
+    run = reduce(heated_log(NF, [0.04]).assign(**{"Tamb (°C)": 10}), NF, RIG).runs.iloc[0]
+    T_wall, Q, W = 300 + run["duty"] / (math.pi * D * L * run["h"]), run["duty"], run["pumping_power"]
+    heat = 0.04 * NF.at(300.0).Cp * math.log(302 / 298) - Q / T_wall
+    assert (run["entropy_heat"], run["entropy_friction"]) == approx((heat, W / 300), rel=1e-4)
+    assert run["Bejan"] == approx(heat / (heat + W / 300), rel=1e-4)
+    gained = 0.04 * NF.at(300.0).Cp * (4 - 283.15 * math.log(302 / 298)) + W * (1 - 283.15 / 300)
+    assert run["exergy_efficiency"] == approx(gained / (Q * (1 - 283.15 / T_wall) + W), rel=1e-4)
+
+
+def test_thermocouples_volts_and_amperes():
+    log, duty = heated_log(NF, [0.04]), 0.04 * NF.at(300.0).Cp * 4
+    plain = reduce(log, NF, RIG).runs.iloc[0]
+    log = log.set_axis([*log.columns[:4], "T3 (K)", "T2 (K)", "T1 (K)"], axis=1).iloc[:, [0, 1, 2, 3, 6, 5, 4]]
+    log = log.assign(**{"V (V)": 100, "I (A)": duty / 95})
+    run = reduce(log, NF, HeatedTubeRig(D, L, WALL, K_WALL, positions=X, minor_loss=1.5)).runs.iloc[0]
+    assert (run["h"], run["heat_balance"]) == approx((plain["h"], 0.95))
+    thin = [HeatedTubeRig(D, L, 0, K_WALL, positions=X, heat=heat) for heat in ("fluid", "electrical")]
+    assert reduce(log, NF, thin[0]).runs["h"][0] / reduce(log, NF, thin[1]).runs["h"][0] == approx(0.95)
+    with pytest.warns(DataWarning, match="give their --positions"):
+        assert reduce(log, NF, RIG).runs["fd"][0] == approx(plain["fd"])
+
+
+def test_a_heater_that_is_wound_on_conducts_through_the_whole_wall():
+    log = heated_log(NF, [0.04])
+    result = reduce(log, NF, HeatedTubeRig(D, L, WALL, K_WALL, heater="outside"))
+    drop = result.runs["duty"][0] * math.log(1.5) / (2 * math.pi * K_WALL * L)
+    assert result.local["T_wall"].iloc[0] == approx(log.iloc[0, -1] - drop)
+
+
+def test_a_spare_column_that_cannot_be_read_does_not_stop_the_log():
+    with pytest.warns(DataWarning, match="power is not used"):
+        assert len(reduce(heated_log(NF, [0.04]).assign(Power="on 3"), NF, RIG).runs) == 1
+
+
+def test_a_sheet_is_never_compared_with_itself(cli, root):
+    book = root / "examples/paper/rig.xlsx"
+    line = f"reduce '{book}' --fluid 'Al2O3[0.5vol%]+CuO[0.5vol%]/AEG-50%' -D 8mm -L 1.5m --wall-thickness 1mm "
+    line += "--wall-conductivity 390W/mK --sheet 1.0% --positions " + ",".join(f"{150 + 170 * n}mm" for n in range(8))
+    assert "--reference-sheet" in cli(f"{line} --reference-log '{book}'").err
+    found = json.loads(cli(f"{line} --reference-sheet base --json").out)
+    assert (found["runs"][0]["dP"], found["reference"]["runs"][0]["dP"]) == (7110, 6530)
+    log = reduce(heated_log(NF, [0.04, 0.08]), NF, RIG)
+    with pytest.warns(DataWarning, match="compared with itself"):
+        measured_merit(log, log)

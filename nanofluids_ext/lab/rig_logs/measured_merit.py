@@ -3,22 +3,21 @@
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...errors import DataWarning, NanofluidError, warn
-from ...flow.performance import Performance
-from ...flow.result import as_result
+from ...flow.correlations.convection import LAMINAR_END
 from ...merit.bases import BASES
-from ...merit.figures import FIGURES, merit
+from ...merit.closed_forms import turbulent_mouromtseff
+from ...merit.figures import FIGURES, ResultRatios, figures_from
 from ...units import Array
-from .reduction import Reduction, uncertainty
-from .rigs import Readings
+from .instruments import Readings, uncertainty
+from .reduction import Reduction
 
 if TYPE_CHECKING:
     import pandas
 
-_CARRIED = (
-    "T_in", "T_mean", "mass_flow", "volume_flow", "Re", "duty", "dP", "pumping_power", "fd", "h", "Nu", "resistance",
-)  # fmt: skip
+_COMPARED = ("resistance", "h", "Nu", "fd", "Re", "Pr", "Cp", "duty", "pumping_power", "dP", "entropy_generation")
 _MATCHED = {"duty": "resistance", "pressure_drop": "dP"}  # where a basis is not named after its quantity
 
 
@@ -48,29 +47,21 @@ def measured_merit(nanofluid: Reduction, reference: Reduction) -> "pandas.DataFr
     """
     import pandas
 
-    _warn_of_unlike_logs(nanofluid, reference)
-    own, other = nanofluid.trials, reference.trials
-    rows = []
-    for basis in BASES:
-        matched = _MATCHED.get(basis, basis)
-        for run in _straddled(own.as_read[matched], other.as_read[matched]):
-            as_read = _figures(nanofluid, own.as_read, reference, other.as_read, basis, run)
-            nudged = [_figures(nanofluid, one, reference, other.as_read, basis, run) for one in own.nudged]
-            nudged += [_figures(nanofluid, own.as_read, reference, one, basis, run) for one in other.nudged]
-            row = {"basis": basis, "row": reference.runs.index[run], "reference_Re": other.as_read["Re"][run]}
-            row |= dict(zip(FIGURES, as_read, strict=True))
-            row |= {f"u_{name}": value for name, value in zip(FIGURES, uncertainty(as_read, nudged), strict=True)}
-            rows.append(row)
-    if not rows:
+    warn_of_unlike_logs(nanofluid, reference)
+    tables = [table for basis in BASES if len(table := on_basis(nanofluid, reference, basis))]
+    if not tables:
         raise NanofluidError("The two logs overlap on no basis: run both fluids over the same range of flow.")
-    frame = pandas.DataFrame(rows).dropna(axis="columns", how="all")
+    frame = pandas.concat(tables, ignore_index=True).dropna(axis="columns", how="all")
     if lacking := [BASES[basis].label for basis in BASES if basis not in set(frame["basis"])]:
         warn(f"The two logs do not overlap at equal {', '.join(lacking)}.", category=DataWarning)
     return frame
 
 
-def _warn_of_unlike_logs(nanofluid: Reduction, reference: Reduction) -> None:
+def warn_of_unlike_logs(nanofluid: Reduction, reference: Reduction) -> None:
+    """Of what would spoil a comparison of the two."""
     own, other = nanofluid.trials.as_read, reference.trials.as_read
+    if all(np.array_equal(own[name], other[name], equal_nan=True) for name in ("T_in", "T_mean", "as_logged")):
+        warn("The two logs hold the same readings, so one is being compared with itself.", category=DataWarning)
     if np.ptp(np.concatenate([own["T_in"], other["T_in"]])) > 5:
         warn("The inlet temperatures span over 5 K, so the figures mix that effect in.", category=DataWarning)
     largest_duty = max(own["duty"].max(), other["duty"].max())
@@ -78,35 +69,64 @@ def _warn_of_unlike_logs(nanofluid: Reduction, reference: Reduction) -> None:
         warn("The two logs differ in heater power, so fom_Q and omega say little.", category=DataWarning)
 
 
-def _straddled(own: Array, other: Array) -> list[int]:
+def on_basis(nanofluid: Reduction, reference: Reduction, basis: str) -> "pandas.DataFrame":
+    """The rows of `measured_merit` on one basis."""
+    import pandas
+
+    own, other, matched = nanofluid.trials, reference.trials, _MATCHED.get(basis, basis)
+    runs = _straddled(own.as_read[matched], other.as_read[matched])
+
+    def figures(loaded: Readings, plain: Readings) -> Array:
+        found = _interpolated(loaded, matched, plain[matched][runs])
+        resistance, *others = (found[name] / abs(plain[name][runs]) for name in _COMPARED)
+        return np.array(list(figures_from(ResultRatios(1 / resistance, *others), basis == "Re").values()))
+
+    pairs = [
+        *((one, other.as_read) for one in own.nudged),
+        *((own.as_read, one) for one in other.nudged),
+        *zip(own.resized, other.resized, strict=True),
+    ]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        as_read = figures(own.as_read, other.as_read)
+        errors = uncertainty(as_read, (figures(*pair) for pair in pairs))
+        criteria = _criteria(nanofluid, reference, runs)
+    names = [name for name in FIGURES if name not in criteria]
+    values = dict(zip(names, as_read, strict=True)) | criteria
+    spreads = dict(zip(names, errors, strict=True)) | {name: 0 * value for name, value in criteria.items()}
+    columns = {"basis": basis, "row": reference.runs.index[runs], "reference_Re": other.as_read["Re"][runs]}
+    columns |= {name: values[name] for name in FIGURES} | {f"u_{name}": spreads[name] for name in FIGURES}
+    return pandas.DataFrame(columns)
+
+
+def _straddled(own: Array, other: Array) -> NDArray[np.bool_]:
     """The reference's runs whose values lie within the span of the nanofluid's."""
     known = own[~np.isnan(own)]
-    if not len(known):
-        return []
-    is_within = (other >= known.min() * (1 - 1e-9)) & (other <= known.max() * (1 + 1e-9))
-    return [int(run) for run in np.flatnonzero(is_within)]
+    low, high = known.min(initial=np.inf), known.max(initial=-np.inf)
+    return np.asarray((other >= low * (1 - 1e-9)) & (other <= high * (1 + 1e-9)))
 
 
-def _figures(nanofluid: Reduction, own: Readings, reference: Reduction, other: Readings, basis: str, run: int) -> Array:
-    matched = _MATCHED.get(basis, basis)
-    loaded = _result(nanofluid, _interpolated(own, matched, other[matched][run]))
-    plain = _result(reference, {name: other[name][run] for name in _CARRIED})
-    return np.array(list(merit(loaded, plain, basis, set_load=True).figures().values()), float)
-
-
-def _interpolated(results: Readings, matched: str, target: float) -> dict[str, float]:
-    """Every result where the `matched` one has the value `target`."""
-    found = {}
-    x = np.log(results[matched])
-    for name in _CARRIED:
-        y = np.abs(results[name])
-        usable = np.flatnonzero(~np.isnan(x) & (y > 0))
-        usable = usable[np.argsort(x[usable])]
-        is_inside = len(usable) > 0 and x[usable[0]] - 1e-3 <= np.log(target) <= x[usable[-1]] + 1e-3
-        found[name] = np.exp(np.interp(np.log(target), x[usable], np.log(y[usable]))) if is_inside else np.nan
+def _interpolated(results: Readings, matched: str, targets: Array) -> Readings:
+    """The size of every result where the `matched` one has these values."""
+    order = np.argsort(results[matched])
+    x, wanted, found = np.log(results[matched][order]), np.log(targets), {}
+    for name in _COMPARED:
+        y = np.abs(results[name][order])
+        is_usable = ~np.isnan(x) & (y > 0)
+        found[name] = np.full(len(targets), np.nan)
+        if is_usable.any():
+            known = x[is_usable]
+            is_inside = (known[0] - 1e-3 <= wanted) & (wanted <= known[-1] + 1e-3)
+            found[name][is_inside] = np.exp(np.interp(wanted[is_inside], known, np.log(y[is_usable])))
     return found
 
 
-def _result(reduction: Reduction, values: dict[str, float]) -> Performance:
-    known = {name: float(value) for name, value in values.items() if not np.isnan(value)}
-    return as_result(known, fluid=reduction.fluid, P=reduction.rig.P)
+def _criteria(nanofluid: Reduction, reference: Reduction, runs: NDArray[np.bool_]) -> dict[str, Array]:
+    """Mouromtseff's and Prasher's, from the properties at the reference's temperatures."""
+    plain = reference.trials.as_read
+    T = np.clip(plain["T_mean"], *nanofluid.fluid.source.limits(reference.rig.P))
+    own, other = (one.fluid.many_properties(T, np.full_like(T, reference.rig.P)) for one in (nanofluid, reference))
+    R, C, M, K = (np.array(own) / np.array(other))[:, runs]
+    return {
+        "mouromtseff": np.where(plain["Re"][runs] <= LAMINAR_END, K, turbulent_mouromtseff(R, C, M, K)),
+        "prasher": np.where(K > 1 + 1e-12, (M - 1) / (K - 1), np.nan),
+    }

@@ -1,7 +1,6 @@
 """Rig logs reduced to Re, f, h and Nu, with their uncertainties."""
 
 import dataclasses
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple, Unpack
 
@@ -18,30 +17,39 @@ from ...tables.contents import TableSource
 from ...tables.reader import read_table
 from ...tables.request import TableOptions
 from ...tables.table import Table, row_list
-from ...units import Array
-from .rigs import Instruments, Readings, Rig
+from ...units import ROOM_TEMPERATURE, Array, Values
+from .instruments import PROPERTY_NAMES, STEP, Instruments, Readings, meter_uncertainty, nudged, uncertainty
+from .rigs import HeatedTubeRig, Rig
 
 if TYPE_CHECKING:
     import pandas
 
-_SENSORS = ("T_wall", "T_bulk")
-_WANTED = ("mass_flow", "volume_flow", "flow", "T_in", "T_out", "dP", *_SENSORS)
-_STEP = 1e-3  # of an uncertainty, for the slope of each result against each reading
+SENSORS = ("T_wall", "T_bulk", "T_numbered")
+LOGGED = (
+    "mass_flow", "volume_flow", "flow", "T_in", "T_out", "dP", *SENSORS,
+    "P_in", "P_out", "voltage", "current", "power", "T_room",
+)  # fmt: skip
+_WITH_UNCERTAINTY = ("entropy_generation", "Bejan", "exergy_efficiency")
+_IMBALANCE = 0.1  # between the fluid's heat and the electrical power, from which it is remarked on
 
 
 class Trials(NamedTuple):
-    """A log's results from its readings as they are, and then with each instrument's reading nudged in turn."""
+    """A log's results from its readings as they are, and then with each reading or property nudged in turn.
+
+    Those in `resized` have the rig's bore or length nudged, whose errors are the same in every log.
+    """
 
     as_read: Readings
     nudged: list[Readings]
+    resized: list[Readings]
 
 
 @dataclass(frozen=True)
 class Reduction(Reportable):
     """What `reduce` returns, in SI.
 
-    Columns that begin `u_` are uncertainties, from the instruments alone. `Nu_classical` and `fd_classical` are from
-    Tube's default correlations at the run's state.
+    Columns that begin `u_` are uncertainties. `Nu_classical` and `fd_classical` are from Tube's default correlations at
+    the run's state. `heat_balance` is the heat that the fluid takes up over the electrical `power`.
 
     Attributes
     ----------
@@ -59,6 +67,7 @@ class Reduction(Reportable):
     notes: list[str]
     trials: Trials = field(repr=False)
     rig: Rig = field(repr=False)
+    instruments: Instruments = field(repr=False)
 
 
 def reduce(
@@ -74,9 +83,9 @@ def reduce(
     ----------
     source : str, path, DataFrame or dict
         A row for each steady run: a flow, T_in and T_out, with dP, T_wall sensors or both. Units go in the headers,
-        and a dict's plain keys hold SI values.
+        and a dict's plain keys hold SI values. Volts and amperes, or a power, add the heat balance.
     fluid : Nanofluid, Liquid or str
-        The fluid in the log. Its properties are taken as exact, so use measured ones.
+        The fluid in the log. Every result rests on its properties, so use measured ones.
     rig : HeatedTubeRig or DoublePipeRig
         The test section.
     instruments : Instruments, optional
@@ -95,30 +104,46 @@ def reduce(
     >>> reduce("examples/data/water_log.csv", "water", rig).runs["Nu"].round().tolist()
     [112.0, 131.0, 159.0]
     """
-    fluid = as_fluid(fluid)
-    table = read_table(source, _WANTED, _SENSORS, **options)
+    return reduce_table(
+        read_table(source, LOGGED, SENSORS, **options), as_fluid(fluid), rig, instruments or Instruments()
+    )
+
+
+def reduce_table(table: Table, fluid: Fluid, rig: Rig, instruments: Instruments) -> Reduction:
+    """As `reduce`, for a log that has been read."""
     flow = table.need("mass_flow", "volume_flow")
+    _add_derived_columns(table, rig)
     rig = _with_positions(rig, table)
     table.complete(flow, "T_in", "T_out")
-    low, high = fluid.source.limits(rig.P)
-    ends = np.column_stack([table.columns["T_in"], table.columns["T_out"]])
-    is_outside = np.any((ends < low) | (ends > high - 0.01), axis=1)
-    table.drop(np.asarray(is_outside), f"{fluid.base} is not liquid there (see --pressure)")
-
-    readings = {"dP": table.numbers("dP"), "T_wall": np.full((len(table.rows), 1), np.nan), **table.columns}
-    if flow == "mass_flow":
-        readings.pop("volume_flow", None)
-    nudged = list(_nudged(readings, flow, instruments or Instruments(), table))
-    trials = Trials(rig.reduce(fluid, readings), [rig.reduce(fluid, one) for one in nudged])
+    drop_unless_liquid(table, fluid, rig.P, "T_in", "T_out")
+    readings = {
+        "dP": table.numbers("dP"),
+        "power": table.numbers("power"),
+        "T_wall": np.full((len(table.rows), 1), np.nan),
+        **{name: table.columns[name] for name in (flow, "T_in", "T_out", "T_wall", "T_bulk") if name in table.columns},
+        **{name: np.ones(len(table.rows)) for name in PROPERTY_NAMES},
+        "T_room": np.nan_to_num(table.numbers("T_room"), nan=ROOM_TEMPERATURE),
+    }
+    sizes = [
+        dataclasses.replace(rig, D=rig.D + STEP * instruments.D),
+        dataclasses.replace(rig, L=rig.L + STEP * instruments.L),
+    ]
+    trials = Trials(
+        rig.reduce(fluid, readings),
+        [rig.reduce(fluid, one) for one in nudged(readings, _uncertainties(instruments, table, flow))],
+        [one.reduce(fluid, readings) for one in sizes],
+    )
     results = trials.as_read
     fluid.check_range(results["T_mean"].min(), results["T_mean"].max())
     for name, needs, why in (("fd", "dP", "the losses exceed it"), ("h", "T_wall", "heat would flow from cold to hot")):
         lost = np.isnan(results[name])
         if needs in table.columns and np.any(lost):
             table.note(f"{row_list(table.rows[lost])}: no {name}, as a {needs} is empty or {why}.")
+    if np.any(is_off := abs(results["heat_balance"] - 1) > _IMBALANCE):
+        table.note(f"{row_list(table.rows[is_off])}: the fluid's heat and the electrical power differ by over 10 %.")
     classical = _classical(fluid, rig, results)
     by_run, by_sensor = _by_run(trials, classical, table), _by_sensor(trials, classical, table, rig)
-    return Reduction(fluid, by_run, by_sensor, table.notes, trials, rig)
+    return Reduction(fluid, by_run, by_sensor, table.notes, trials, rig, instruments)
 
 
 def _with_positions(rig: Rig, table: Table) -> Rig:
@@ -137,40 +162,46 @@ def _with_positions(rig: Rig, table: Table) -> Rig:
             "or give --positions."
         )
     order = np.argsort(np.array(positions))
-    for name in _SENSORS:
+    for name in ("T_wall", "T_bulk"):
         if name in table.columns and table.columns[name].shape[1] == count:
             own = table.positions[name]
             table.columns[name] = table.columns[name][:, order if None in own else np.argsort(np.array(own))]
     return dataclasses.replace(rig, positions=sorted(positions))
 
 
-def _nudged(readings: Readings, flow: str, instruments: Instruments, table: Table) -> Iterator[Readings]:
-    if getattr(instruments, f"{'volume' if flow == 'mass_flow' else 'mass'}_flow_full_scale") is not None:
-        raise NanofluidError(f"The log gives a {flow.replace('_', ' ')}: give the meter's full scale as one too.")
-    sizes = dict.fromkeys(("T_in", "T_out", *_SENSORS), instruments.T)
-    for name, share, scale in (
-        (flow, instruments.flow, getattr(instruments, f"{flow}_full_scale")),
-        ("dP", instruments.dP, instruments.dP_full_scale),
-    ):
-        if name in table.columns:
-            largest = np.nanmax(readings[name])
-            if scale is None:
-                table.notes.append(f"The full scale of {name} is taken as its largest reading.")
-            elif largest > 1.1 * scale:
-                table.note(f"The readings of {name} exceed its full scale: check that value and its unit.")
-            sizes[name] = share * (scale or largest)
-    for name, size in sizes.items():
-        if name in table.columns and name in _SENSORS:
-            for one_sensor in np.eye(readings[name].shape[1]):
-                yield readings | {name: readings[name] + _STEP * size * one_sensor}
-        elif name in table.columns:
-            yield readings | {name: readings[name] + _STEP * size}
+def drop_unless_liquid(table: Table, fluid: Fluid, P: float, *temperatures: str) -> None:
+    """Leave out the runs in which the fluid would freeze or boil at one of these columns' temperatures."""
+    low, high = fluid.source.limits(P)
+    ends = np.column_stack([table.columns[name] for name in temperatures])
+    is_outside = np.any((ends < low) | (ends > high - 0.01), axis=1)
+    table.drop(np.asarray(is_outside), f"{fluid.base} is not liquid there (see --pressure)")
 
 
-def uncertainty(as_read: Array, nudged: list[Array]) -> Array:
-    """The root sum of squares of each instrument's effect. It is NaN where the result is."""
-    squares = np.nansum((np.array(nudged) - as_read) ** 2, axis=0)
-    return np.where(np.isnan(as_read), np.nan, np.sqrt(squares) / _STEP)
+def _add_derived_columns(table: Table, rig: Rig) -> None:
+    columns = table.columns
+    if {"voltage", "current"} <= columns.keys():
+        columns["power"] = columns["voltage"] * columns["current"]
+    if isinstance(rig, HeatedTubeRig) and rig.heat != "fluid":
+        table.complete(table.need("power", remedy=", or give the volts and amperes, or let h rest on the fluid's heat"))
+    if "dP" not in columns and {"P_in", "P_out"} <= columns.keys():
+        columns["dP"] = columns["P_in"] - columns["P_out"]
+    if "T_wall" not in columns and "T_numbered" in columns:
+        positions = table.positions["T_numbered"]
+        if rig.positions or None not in positions or "dP" not in columns or not rig.uniform_flux:
+            columns["T_wall"], table.positions["T_wall"] = columns.pop("T_numbered"), positions
+            table.notes.append(
+                f"The {len(positions)} numbered temperatures are taken as the wall's, from the inlet on."
+            )
+        else:
+            table.note("If the numbered temperatures are the wall's, give their --positions.")
+
+
+def _uncertainties(instruments: Instruments, table: Table, flow: str) -> dict[str, Values]:
+    sizes: dict[str, Values] = dict.fromkeys(("T_in", "T_out", "T_bulk"), instruments.T)
+    sizes["T_wall"] = instruments.T if instruments.T_wall is None else instruments.T_wall
+    sizes |= {name: meter_uncertainty(instruments, table, name, name) for name in (flow, "dP") if name in table.columns}
+    sizes["power"] = instruments.power * np.nan_to_num(table.numbers("power"))
+    return sizes | {name: getattr(instruments, name) for name in PROPERTY_NAMES}
 
 
 class _Classical(NamedTuple):
@@ -196,7 +227,8 @@ def _classical(fluid: Fluid, rig: Rig, results: Readings) -> _Classical:
 
 def _with_uncertainty(trials: Trials, name: str, label: str) -> dict[str, Array]:
     values = trials.as_read[name]
-    return {label: values.ravel(), f"u_{label}": uncertainty(values, [one[name] for one in trials.nudged]).ravel()}
+    error = uncertainty(values, (one[name] for one in (*trials.nudged, *trials.resized)))
+    return {label: values.ravel(), f"u_{label}": error.ravel()}
 
 
 def _by_run(trials: Trials, classical: _Classical, table: Table) -> "pandas.DataFrame":
@@ -210,7 +242,13 @@ def _by_run(trials: Trials, classical: _Classical, table: Table) -> "pandas.Data
         **_with_uncertainty(trials, "h", "h"),
         **_with_uncertainty(trials, "Nu", "Nu"),
         "Nu_classical": classical.Nu,
+        **_with_uncertainty(trials, "Pr", "Pr"),
+        **{name: trials.as_read[name] for name in ("entropy_heat", "entropy_friction")},
     }
+    for name in _WITH_UNCERTAINTY:
+        columns |= _with_uncertainty(trials, name, name)
+    if "power" in table.columns:
+        columns |= {"power": trials.as_read["power"], **_with_uncertainty(trials, "heat_balance", "heat_balance")}
     return pandas.DataFrame(columns, pandas.Index(table.rows, name="row"))
 
 

@@ -3,57 +3,18 @@
 import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import ClassVar, NamedTuple, TypeAlias
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from ...errors import NanofluidError
+from ...errors import NanofluidError, unknown
 from ...fluid.base import Fluid
-from ...units import ATMOSPHERE, Array, convert_fields, positive, set_field, those_given
+from ...units import ATMOSPHERE, Array, convert_fields, positive, set_field
+from .instruments import Instruments, Readings, properties_at  # noqa: F401  Instruments was released here
+from .second_law import second_law
 
-Readings: TypeAlias = dict[str, Array]  # by quantity: a value for each run; T_wall and T_bulk have one for each sensor
-_INSTRUMENT_UNITS = {
-    "T": "delta_degC",
-    "flow": "",
-    "dP": "",
-    "mass_flow_full_scale": "kg/s",
-    "volume_flow_full_scale": "m^3/s",
-    "dP_full_scale": "Pa",
-}
-
-
-@dataclass(frozen=True)
-class Instruments:
-    """The uncertainties of a rig's instruments.
-
-    Parameters
-    ----------
-    T : float
-        Of each temperature, [K].
-    flow, dP : float
-        Of the flow and the pressure drop, as fractions of their full scales, [-].
-    mass_flow_full_scale, volume_flow_full_scale : float, optional
-        The one that matches the log, [kg/s] or [m^3/s]. By default it is the largest reading.
-    dP_full_scale : float, optional
-        Likewise, [Pa].
-
-    Examples
-    --------
-    >>> Instruments(T=0.1, dP_full_scale=2e5).flow
-    0.01
-    """
-
-    T: float = 0.3
-    flow: float = 0.01
-    dP: float = 0.02
-    mass_flow_full_scale: float | None = None
-    volume_flow_full_scale: float | None = None
-    dP_full_scale: float | None = None
-
-    def __post_init__(self) -> None:
-        convert_fields(self, those_given(self, _INSTRUMENT_UNITS), or_zero=_INSTRUMENT_UNITS)
-        if max(self.flow, self.dP) >= 0.5:
-            raise NanofluidError("The uncertainties of flow and dP are fractions of full scale: 0.01 for 1 %.")
+HEATS = ("fluid", "electrical", "mean")
+HEATERS = ("wall", "outside")
 
 
 class Films(NamedTuple):
@@ -91,15 +52,20 @@ class Rig:
         """From the readings, and the mean flux on the bore in W/m2."""
         raise NotImplementedError
 
+    def duty(self, taken_up: Array, readings: Readings) -> Array:
+        """The heat that passes the wall, in W, given that which the fluid's readings show."""
+        return taken_up
+
     def reduce(self, fluid: Fluid, readings: Readings) -> Readings:
         """Properties are at the mean of inlet and outlet. What the readings do not allow is NaN."""
         T_in, T_out = readings["T_in"], readings["T_out"]
         T_mean = (T_in + T_out) / 2
-        rho, Cp, mu, k = fluid.many_properties(T_mean, np.full_like(T_mean, self.P))
+        rho, Cp, mu, k = properties_at(fluid, T_mean, self.P, readings)
         m = readings["mass_flow"] if "mass_flow" in readings else readings["volume_flow"] * rho
         velocity = m / (rho * math.pi * self.D**2 / 4)
         head = rho * velocity**2 / 2
-        duty = m * Cp * (T_out - T_in)
+        taken_up = m * Cp * (T_out - T_in)
+        duty = self.duty(taken_up, readings)
         flux = duty / (math.pi * self.D * self.L)
         with np.errstate(divide="ignore", invalid="ignore"):
             dP = _if_positive(readings["dP"] - self.minor_loss * head)
@@ -107,11 +73,15 @@ class Rig:
             h, h_local = _if_positive(h), _if_positive(h_local)
             source = T_out + flux / h_local[:, -1] if self.uniform_flux else T_wall.mean(axis=1)
             resistance = np.where(np.isnan(h), np.nan, _if_positive((source - T_in) / duty))
+            passed = np.where(np.isnan(h), np.nan, duty)
+            entropy = second_law(passed, dP * m / rho, T_in, T_out, T_wall.mean(axis=1), readings["T_room"])
         return {
             "T_in": T_in, "T_mean": T_mean, "mass_flow": m, "volume_flow": m / rho, "Re": rho * velocity * self.D / mu,
             "Pr": mu * Cp / k, "duty": duty, "dP": dP, "pumping_power": dP * m / rho, "fd": dP * self.D / self.L / head,
             "h": h, "Nu": h * self.D / k, "resistance": resistance, "T_wall": T_wall, "T_bulk": T_bulk,
-            "h_local": h_local, "Nu_local": h_local * self.D / k[:, None],
+            "h_local": h_local, "Nu_local": h_local * self.D / k[:, None], "Cp": Cp, **entropy._asdict(),
+            "power": readings["power"], "heat_balance": taken_up / _if_positive(readings["power"]),
+            "as_logged": np.column_stack([readings["dP"], readings["T_wall"]]),
         }  # fmt: skip
 
 
@@ -119,8 +89,9 @@ def _if_positive(values: Array) -> Array:
     return np.where((values > 0) & np.isfinite(values), values, np.nan)
 
 
+@dataclass(frozen=True)
 class HeatedTubeRig(Rig):
-    """A tube that is heated by a current in its insulated wall, with temperature sensors on its outside.
+    """An insulated tube that is heated electrically, with temperature sensors on its outside.
 
     Parameters
     ----------
@@ -134,6 +105,10 @@ class HeatedTubeRig(Rig):
         The inlet and outlet losses that are inside the measured pressure drop, in velocity heads, [-].
     P : float
         The pressure, [Pa].
+    heater : str
+        "wall" for a current in the tube's own wall, or "outside" for a heater that is wound round it.
+    heat : str
+        What h rests on: the heat that the "fluid" takes up, the "electrical" power, or their "mean".
 
     Examples
     --------
@@ -141,11 +116,28 @@ class HeatedTubeRig(Rig):
     (0.1, 0.4)
     """
 
+    _: KW_ONLY
+    heater: str = "wall"
+    heat: str = "fluid"
     uniform_flux = True
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name, choices in (("heater", HEATERS), ("heat", HEATS)):
+            if getattr(self, name) not in choices:
+                raise unknown(name, getattr(self, name), choices)
+
+    def duty(self, taken_up: Array, readings: Readings) -> Array:
+        """The heat that passes the wall, [W], from the heat that the fluid takes up and the electrical power."""
+        if self.heat == "fluid":
+            return taken_up
+        return readings["power"] if self.heat == "electrical" else (taken_up + readings["power"]) / 2
 
     def film(self, readings: Readings, flux: Array) -> Films:
         inner, outer = self.D / 2, self.D / 2 + self.wall
-        shape = 2 * outer**2 * math.log(outer / inner) / (outer**2 - inner**2) - 1 if self.wall else 0.0
+        shape = 2 * math.log(outer / inner)  # plain conduction
+        if self.heater == "wall" and self.wall:
+            shape = shape * outer**2 / (outer**2 - inner**2) - 1
         T_wall = readings["T_wall"] - (flux * inner * shape / (2 * self.k_wall))[:, None]
         rise = np.outer(readings["T_out"] - readings["T_in"], np.array(self.positions) / self.L)
         T_bulk = readings["T_in"][:, None] + rise

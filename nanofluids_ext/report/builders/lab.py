@@ -37,6 +37,7 @@ from ..phrases import name_of
 if TYPE_CHECKING:
     import pandas
 
+TPF_AND_PEC = "tpf is (Nu/Nu0)/(f/f0)^(1/3) at equal Re, which most papers call PEC; fom_Q is duty over pumping power."
 _STATIONS = np.array([0.001, 0.003, 0.01, 0.03, 0.1, 0.2, 0.4, 0.6, 0.8, 1.0])  # shares of a tube's length
 
 
@@ -159,20 +160,28 @@ def logs_document(logs: list[Reduction], merits: "pandas.DataFrame | None", note
     """One log, or the nanofluid's and the reference's with the figures of merit that they measure."""
     blocks: list[Block] = []
     for log in logs:
-        rows = [_with_errors(row, "Re", "fd", "fd_classical", "h", "Nu", "Nu_classical") for row in records(log.runs)]
+        shown = ["Re", "fd", "fd_classical", "h", "Nu", "Nu_classical", "heat_balance"]
+        rows = [_with_errors(row, *shown) for row in records(log.runs)]
         blocks.append(tabulated(rows, f"{name_of(log.fluid)}: Darcy f, and mean h in W/(m2 K)"))
     local = logs[0].local.assign(**{"x (m)": logs[0].local["x"], "wall (°C)": logs[0].local["T_wall"] - ZERO_CELSIUS})
     rows = [_with_errors(row, "x (m)", "wall (°C)", "h", "Nu", "Nu_classical") for row in records(local)]
     blocks.append(tabulated(rows, f"{name_of(logs[0].fluid)}: local values"))
     if merits is not None:
-        shown = ("reference_Re", "heat_ratio", "fom_h", "fom_P", "fom_Q")
+        shown = ["reference_Re", "heat_ratio", "fom_h", "fom_Q", "tpf"]
         rows = [
             {"equal": BASES[str(row["basis"])].label, **_with_errors(row, *shown)}
             for row in records(merits, index=False)
         ]
-        blocks.append(tabulated(rows, f"Measured figures of merit. {EQUAL_RE_CAVEAT}"))
-    exact = "Uncertainties are the instruments' alone: the fluid's properties and the bore are taken as exact."
-    return Document(f"The log of {name_of(logs[0].fluid)}", [*blocks, Assumptions([exact]), Warnings(notes, "Note")])
+        blocks.append(tabulated(rows, f"Measured figures of merit. {EQUAL_RE_CAVEAT} {TPF_AND_PEC}"))
+    given = logs[0].instruments
+    untold = [
+        word for word, size in (("conductivity", given.k), ("viscosity", given.mu), ("bore", given.D)) if not size
+    ]
+    exact = f"The uncertainties take these as exact: the {', the '.join(untold)}." if untold else ""
+    return Document(
+        f"The log of {name_of(logs[0].fluid)}",
+        [*blocks, Assumptions([exact] if exact else []), Warnings(notes, "Note")],
+    )
 
 
 def _with_errors(row: Mapping[str, Any], *names: str) -> dict[str, object]:
