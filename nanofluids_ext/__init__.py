@@ -35,6 +35,7 @@ from .fluid.nanofluid import Nanofluid
 from .fluid.state import State
 from .fluid.suspension.stability import Stability
 from .hosts.swap import swap
+from .lab.campaigns.results import campaign
 from .lab.cards.data_sheet import fit_liquid
 from .lab.cards.fitting import fit
 from .lab.measurements import read_measurements
@@ -64,8 +65,8 @@ __all__ = [
     "Instruments", "LaminarField", "LaminarTube", "Liquid", "Loading", "Loop", "LoopRating", "Merit", "Nanofluid",
     "NanofluidError", "Part", "Particle", "Performance", "Pipe", "PlateExchanger", "Profile", "Pump", "Radiator",
     "RangeWarning", "Rating", "Result", "Screening", "Script", "ShellAndTube", "Stability", "State", "Tube",
-    "alternatives", "break_even_conductivity", "break_even_viscosity", "closed_forms", "compare", "compare_sizes",
-    "export", "figures_of_merit", "fit", "fit_dispersion", "fit_liquid", "measured_merit", "optimum", "quantity",
-    "read_case", "read_measurements", "read_pump", "reduce", "registry", "reported", "screen", "solve_laminar", "swap",
-    "sweep", "validate", "year",
+    "alternatives", "break_even_conductivity", "break_even_viscosity", "campaign", "closed_forms", "compare",
+    "compare_sizes", "export", "figures_of_merit", "fit", "fit_dispersion", "fit_liquid", "measured_merit", "optimum",
+    "quantity", "read_case", "read_measurements", "read_pump", "reduce", "registry", "reported", "screen",
+    "solve_laminar", "swap", "sweep", "validate", "year",
 ]  # fmt: skip

@@ -12,7 +12,7 @@ from ..files import FilePath
 from ..flow.fields import COUNT, TEXT
 from ..flow.inputs import FLOW_UNITS, typed_flow
 from ..units import number, parse_quantity
-from .kinds import FLAG, FLOW, Key
+from .kinds import FLAG, FLOW, NAMES, Key
 
 HEAD = "head"  # in place of a unit: a length, or a pressure
 Values: TypeAlias = dict[str, Any]  # keywords, in SI
@@ -29,7 +29,7 @@ class KeyedFile:
         """Each [[table]], as a file of its own whose lines keep their numbers."""
         given = self.content[table]
         if not (isinstance(given, list) and all(isinstance(one, dict) for one in given)):
-            raise self.error("", table, f"Begin each {table} with the line [[{table}]].")
+            raise self.error("", table, f"Begin each {table.removesuffix('s')} with the line [[{table}]].")
         starts = [n for n, line in enumerate(self._lines) if line.replace(" ", "").startswith(f"[[{table}]]")]
         found = []
         for content, start, end in zip_longest(given, starts, starts[1:]):
@@ -82,7 +82,8 @@ class KeyedFile:
                 raise self.error(table, None, f"{missing}. {valid}")
 
     def table(self, table: str, keys: Mapping[str, Key]) -> Values:
-        given = self.content.get(table, {})
+        """The values in a table, in SI. The table "" is the file's top."""
+        given = self.content.get(table, {}) if table else self.content
         if not isinstance(given, dict):
             raise self.error("", table, f"{table} is a table: begin it with the line [{table}].")
         self.check_keys(table, given, keys)
@@ -111,6 +112,10 @@ def read_value(name: str, value: object, unit: str) -> Any:
     if unit in (TEXT, FLAG):
         if not isinstance(value, str if unit == TEXT else bool):
             raise NanofluidError(f"{name} must be {'text in quotes' if unit == TEXT else 'true or false'}.")
+        return value
+    if unit == NAMES:
+        if not (isinstance(value, dict) and all(isinstance(text, str) for text in value.values())):
+            raise NanofluidError(f'Write {name} in braces, as {name} = {{ NAME = "TEXT" }}.')
         return value
     if unit == HEAD:
         with suppress(NanofluidError):

@@ -20,7 +20,7 @@ from ..equipment.loops.pipe import Pipe
 from ..errors import unknown
 from ..flow.fields import TEXT
 
-FLAG, FLOW = "flag", "flow"  # in place of a unit
+FLAG, FLOW, NAMES = "flag", "flow", "names"  # in place of a unit
 
 
 class Key(NamedTuple):
@@ -50,7 +50,7 @@ KINDS: dict[str, type[Device]] = {
     "cold-plate": ColdPlate,
     "collector": FlatPlateCollector,
 }
-LOOP = "loop"
+LOOP, CAMPAIGN = "loop", "campaign"
 PARTS = KINDS | {"pipe": Pipe}
 _ALIASES = {"fitting": "pipe", "valve": "pipe", "coil": "air-cooler", "shell": "shell-and-tube", "solar": "collector"}
 
@@ -89,4 +89,5 @@ def conditions_of(device: type[Any]) -> dict[str, Key]:
 
 def template(name: str) -> str:
     """The commented case file of this kind."""
-    return (files(__package__) / f"{kind_name(name)}.toml").read_text(encoding="utf-8")
+    kind = CAMPAIGN if name.lower() == CAMPAIGN else kind_name(name)
+    return (files(__package__) / f"{kind}.toml").read_text(encoding="utf-8")

@@ -11,6 +11,7 @@ from ..equipment.feed import Feed
 from ..equipment.loops.loop import Loop
 from ..equipment.loops.part import Part
 from ..equipment.pump import Pump
+from ..errors import NanofluidError
 from ..files import FilePath, read_bytes, read_toml
 from ..flow.fields import COUNT, TEXT
 from ..flow.inputs import FLOW_UNITS
@@ -55,6 +56,8 @@ def read_case(path: FilePath) -> Case:
     """
     text, content = read_toml(path, read_bytes(path, limit=1_000_000), FORMAT_VERSION)
     file = KeyedFile(path, text, content)
+    if "rig" in content:
+        raise NanofluidError(f"{path} describes a campaign: give it to `nanofluids campaign`.")
     if "device" not in content:
         raise file.error("", None, f"device is missing. Choose from: {', '.join([*KINDS, LOOP])}.")
     name = file.built("", lambda: kind_name(content["device"]), key="device")

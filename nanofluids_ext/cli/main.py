@@ -22,6 +22,7 @@ from .judging.laminar import laminar
 from .judging.operation import alternatives, year
 from .judging.screen import screen
 from .judging.sweep import sweep
+from .lab.campaign import campaign
 from .lab.fit import fit
 from .lab.reduce import reduce
 from .lab.validate import validate
@@ -33,7 +34,7 @@ _JOBS = {
     "Judge a coolant": [judge, compare, alternatives, year, size, case],
     "Choose a coolant": [screen, optimum, breakeven, sweep],
     "Look at a fluid": [props, stability, models, laminar],
-    "Work with measurements": [fit, validate, reduce],
+    "Work with measurements": [fit, validate, reduce, campaign],
     "Use a fluid in other programs": [run, export],
 }
 

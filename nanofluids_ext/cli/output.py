@@ -1,12 +1,9 @@
 """Printing a command's result as text, JSON or CSV, and saving its plot and its report."""
 
-import csv
 import io
 import json
-import math
 import os
-import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -16,9 +13,10 @@ import numpy as np
 
 from ..errors import NanofluidError, missing_extra
 from ..files import write_new
-from ..report.document import Document, Rows, Warnings, column_names
+from ..report.document import Document, Rows, Warnings
 from ..report.facade import FORMS
 from ..report.forms import html, terminal
+from ..report.forms.sheets import as_csv, plain
 
 _REPORT_FORMS = {".html": "html", ".htm": "html", ".md": "markdown", ".tex": "latex"}
 
@@ -52,9 +50,9 @@ class Output:
         if self.report_file:
             self._write_report(self.report_file, document())
         if self.form == "json":
-            click.echo(json.dumps(_plain(data() if data else rows()), indent=2, ensure_ascii=True))
+            click.echo(json.dumps(plain(data() if data else rows()), indent=2, ensure_ascii=True))
         elif self.form == "csv":
-            write_csv(rows())
+            click.echo(as_csv(rows()), nl=False)
             for text in document().warnings:  # CSV has no place for them
                 click.echo(text, err=True)
         else:
@@ -72,13 +70,21 @@ class Output:
         """If a plot is wanted, call `draw` and save the figure of the axes that it returns."""
         if self.plot_file is None:
             return
-        figure = np.array(draw(), object).flat[0].figure
-        image = io.BytesIO()
-        figure.savefig(image, format=self.plot_file.suffix[1:].lower(), dpi=130)
+        image = image_of(draw(), self.plot_file.suffix[1:].lower())
         was_there = self.plot_file.exists()
-        write_new(self.plot_file, image.getvalue(), force=True)
+        write_new(self.plot_file, image, force=True)
         if was_there:
             click.echo(f"Note: the plot has replaced the earlier {self.plot_file}.", err=True)
+
+
+def image_of(axes: object, form: str) -> bytes:
+    """The figure of these axes. A PDF gets TrueType fonts, which journals ask for."""
+    import matplotlib
+
+    image = io.BytesIO()
+    with matplotlib.rc_context({"pdf.fonttype": 42}):
+        np.array(axes, object).flat[0].figure.savefig(image, format=form, dpi=130)
+    return image.getvalue()
 
 
 def check_plot_file(path: Path) -> None:
@@ -102,29 +108,3 @@ def check_report_file(path: Path, force: bool) -> None:
         raise NanofluidError(f"Cannot write a report to {path}: its folder does not exist.")
     if os.path.lexists(path) and not force:
         raise NanofluidError(f"{path} exists: choose another name, or replace it with --force.")
-
-
-def _plain(value: object) -> object:
-    if isinstance(value, Mapping):
-        return {str(key): _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    if isinstance(value, np.ndarray | np.generic):
-        return _plain(value.tolist())
-    if isinstance(value, float):
-        return value if math.isfinite(value) else None
-    return value if value is None or isinstance(value, int | str) else str(value)
-
-
-def write_csv(rows: Rows) -> None:
-    """Text that begins like a formula gets an apostrophe, since a spreadsheet would run it."""
-
-    def cell(value: object) -> object:
-        value = _plain(value)
-        return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) else value
-
-    names = column_names(rows)
-    writer = csv.writer(sys.stdout, lineterminator="\n")
-    writer.writerow([cell(name) for name in names])
-    for row in rows:
-        writer.writerow([cell(row.get(name)) for name in names])

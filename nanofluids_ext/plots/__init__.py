@@ -1,6 +1,7 @@
 """Plots (extra `plot`). Each takes matplotlib axes, or makes them, and returns them."""
 
 from .break_even import plot_break_even
+from .campaign import plot_campaign
 from .fit import plot_fit, plot_parity
 from .laminar import plot_laminar
 from .merit import plot_merit, plot_sweep, plot_verdict
@@ -9,6 +10,7 @@ from .properties import plot_properties, plot_property
 
 __all__ = [
     "plot_break_even",
+    "plot_campaign",
     "plot_fit",
     "plot_laminar",
     "plot_merit",

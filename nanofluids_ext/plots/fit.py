@@ -155,4 +155,5 @@ def draw_parity(ax: "Axes", measured: Array, fitted: Array, quantity: str) -> No
         ax.plot(ends, ends * (1 + side * band), "--", color="0.5", linewidth=0.8, label=label)
     ax.set(xlim=ends, ylim=ends, xlabel=f"measured {quantity} (–)", ylabel=f"fitted {quantity} (–)")
     ax.text(0.96, 0.04, f"R² = {found.R2:.4f}", transform=ax.transAxes, ha="right", fontsize=JOURNAL_FONT)
+    ax.locator_params(nbins=5)
     for_journal(ax, legend_at="upper left")

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from .builders import comparison, design, fluid, lab, operation, script, script_changes  # noqa: F401  each registers its results
+from .builders import campaign, comparison, design, fluid, lab, operation, script, script_changes  # noqa: F401  each registers its results
 from .document import Document, document_of, in_words
 from .forms import html, markup, terminal
 

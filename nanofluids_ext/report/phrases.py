@@ -85,6 +85,16 @@ def amount(value: float | str | None, unit: str = "") -> str:
     return f"{value:z.4g}" if 1e-3 <= abs(value) < 1e3 else f"{value:z.3g}"
 
 
+def with_error(value: float, error: float) -> str:
+    """Write "86.3 ± 5.5": the uncertainty to two figures, and the value to the same place."""
+    if not math.isfinite(value):
+        return "-"
+    if not 1e-9 * abs(value) < error < math.inf:
+        return f"{value:.4g}"
+    places = 1 - math.floor(math.log10(float(f"{error:.2g}")))
+    return " ± ".join(f"{round(one, places):z.{max(places, 0)}f}" for one in (value, error))
+
+
 def with_change(value: float | str | None, reference: Entry) -> str:
     """Write a value with its change from the reference's. A temperature's change is a difference."""
     text, base = amount(value, reference.unit), reference.value

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import click
 
-from ...cases.kinds import KINDS, LOOP, template
+from ...cases.kinds import CAMPAIGN, KINDS, LOOP, template
 from ...equipment.device import declared, goals_of
 from ...errors import NanofluidError, collect_warnings
 from ...files import write_new
@@ -103,9 +103,9 @@ def size(
 @click.option("--output", "-o", metavar="FILE", help="Write it to this file.")
 @click.option("--force", is_flag=True, help="Replace that file if it exists.")
 def case(kind: str | None, output: str | None, force: bool) -> None:
-    """Print a commented case file to start from. Without KIND, list the kinds of device."""
+    """Print a commented case file to start from. Without KIND, list the kinds."""
     if kind is None:
-        for name in (*KINDS, LOOP):
+        for name in (*KINDS, LOOP, CAMPAIGN):
             click.echo(f"{name:<16}{template(name).splitlines()[0].removeprefix('# ')}")
     elif output:
         write_new(output, template(kind).encode(), force)

@@ -36,15 +36,20 @@ def _toml(value: object) -> str:
 
 
 def save(path: FilePath, kind: str, tables: list[TomlTable], force: bool) -> None:
-    """Write "card" or "liquid" tables that registry.load will take."""
-    lines = [f"format = {max(FORMAT_OF_FORM.get(str(table.get('form')), 1) for table in tables)}"]
+    """Write a card file. One that exists is replaced only with `force`."""
+    write_new(path, as_text(kind, tables).encode(), force)
+
+
+def as_text(kind: str, tables: list[TomlTable]) -> str:
+    """ "card" or "liquid" tables, as registry.load will take them."""
+    lines = [f"format = {max(FORMAT_OF_FORM.get(str(table.get('form')), 1) for table in [{}, *tables])}"]
     for table in tables:
         try:
             catalogue.refuse_shipped_name(READERS[kind](table))
         except NanofluidError as error:
             raise NanofluidError(f"{error} The name is the file's, unless --name (name=) gives another.") from None
         lines += ["", f"[[{kind}]]", *(f"{key} = {_toml(value)}" for key, value in table.items())]
-    data = "\n".join([*lines, ""]).encode()
-    if len(data) > MAX_FILE_BYTES:
+    text = "\n".join([*lines, ""])
+    if len(text.encode()) > MAX_FILE_BYTES:
         raise NanofluidError("The card file would pass the limit of 1 MB: thin the table's rows.")
-    write_new(path, data, force)
+    return text

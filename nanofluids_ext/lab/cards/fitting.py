@@ -1,7 +1,7 @@
 """Cards fitted to a user's measurements. `fit` shows the steps: measurements, a curve, a card."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, TypeAlias, Unpack
 
 import numpy as np
@@ -64,7 +64,7 @@ class Fit(Reportable):
     coefficients: "pandas.DataFrame"
     scores: "pandas.DataFrame"
     notes: list[str]
-    _tables: list[TomlTable]
+    tables: list[TomlTable] = field(repr=False)
     _name: str | None
     statistics: "pandas.DataFrame"
     power_laws: dict[str, Regression]
@@ -84,7 +84,7 @@ class Fit(Reportable):
         A file that exists is replaced only with `force`.
         """
         name = self._name or card_file.name_after(path, "fitted")
-        card_file.save(path, "card", [table | {"name": name} for table in self._tables], force)
+        card_file.save(path, "card", [table | {"name": name} for table in self.tables], force)
         return name
 
 

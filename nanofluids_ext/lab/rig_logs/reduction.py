@@ -197,7 +197,7 @@ def _add_derived_columns(table: Table, rig: Rig) -> None:
 
 
 def _uncertainties(instruments: Instruments, table: Table, flow: str) -> dict[str, Values]:
-    sizes: dict[str, Values] = dict.fromkeys(("T_in", "T_out", "T_bulk"), instruments.T)
+    sizes: dict[str, Values] = dict.fromkeys(("T_in", "T_out", "T_bulk", "T_room"), instruments.T)
     sizes["T_wall"] = instruments.T if instruments.T_wall is None else instruments.T_wall
     sizes |= {name: meter_uncertainty(instruments, table, name, name) for name in (flow, "dP") if name in table.columns}
     sizes["power"] = instruments.power * np.nan_to_num(table.numbers("power"))

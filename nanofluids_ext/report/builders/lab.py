@@ -1,6 +1,5 @@
 """The documents of fitted cards, of validations, of rig logs and of the laminar model."""
 
-import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -32,7 +31,7 @@ from ..document import (
     rows_of,
     tabulated,
 )
-from ..phrases import name_of
+from ..phrases import name_of, with_error
 
 if TYPE_CHECKING:
     import pandas
@@ -161,15 +160,15 @@ def logs_document(logs: list[Reduction], merits: "pandas.DataFrame | None", note
     blocks: list[Block] = []
     for log in logs:
         shown = ["Re", "fd", "fd_classical", "h", "Nu", "Nu_classical", "heat_balance"]
-        rows = [_with_errors(row, *shown) for row in records(log.runs)]
+        rows = [with_errors(row, "row", *shown) for row in records(log.runs)]
         blocks.append(tabulated(rows, f"{name_of(log.fluid)}: Darcy f, and mean h in W/(m2 K)"))
     local = logs[0].local.assign(**{"x (m)": logs[0].local["x"], "wall (°C)": logs[0].local["T_wall"] - ZERO_CELSIUS})
-    rows = [_with_errors(row, "x (m)", "wall (°C)", "h", "Nu", "Nu_classical") for row in records(local)]
+    rows = [with_errors(row, "row", "x (m)", "wall (°C)", "h", "Nu", "Nu_classical") for row in records(local)]
     blocks.append(tabulated(rows, f"{name_of(logs[0].fluid)}: local values"))
     if merits is not None:
         shown = ["reference_Re", "heat_ratio", "fom_h", "fom_Q", "tpf"]
         rows = [
-            {"equal": BASES[str(row["basis"])].label, **_with_errors(row, *shown)}
+            {"equal": BASES[str(row["basis"])].label, **with_errors(row, "row", *shown)}
             for row in records(merits, index=False)
         ]
         blocks.append(tabulated(rows, f"Measured figures of merit. {EQUAL_RE_CAVEAT} {TPF_AND_PEC}"))
@@ -184,14 +183,13 @@ def logs_document(logs: list[Reduction], merits: "pandas.DataFrame | None", note
     )
 
 
-def _with_errors(row: Mapping[str, Any], *names: str) -> dict[str, object]:
-    return {"row": row["row"]} | {name: _with_error(row[name], row.get(f"u_{name}")) for name in names if name in row}
-
-
-def _with_error(value: float, error: float | None) -> float | str:
-    if error is None or math.isnan(value):
-        return value
-    return f"{float(f'{value:.4g}'):g} ± {float(f'{round(error, 8):.2g}'):g}"
+def with_errors(row: Mapping[str, Any], *names: str) -> dict[str, object]:
+    """Those of the named values that the row has, each with its uncertainty if that is known."""
+    return {
+        name: with_error(row[name], row[f"u_{name}"]) if f"u_{name}" in row else row[name]
+        for name in names
+        if name in row
+    }
 
 
 @document_of.register

@@ -1,6 +1,7 @@
 """A document as Markdown or as LaTeX. Whatever a user has named stays text in both, and charts are left out."""
 
 import re
+import textwrap
 from collections.abc import Sequence
 
 from ..document import Assumptions, Block, Circuit, Command, Document, Lead, Paragraphs, Tabular, Warnings
@@ -79,18 +80,25 @@ def _latex_block(block: Block) -> str:
         case Circuit():
             return _latex_text(str(block))
         case Tabular():
-            return _latex_table(block)
+            lines = [_latex_text(block.title), r"\begin{center}\footnotesize", _tabular(block), r"\end{center}"]
+            return "\n".join(lines).lstrip()
     return ""
 
 
-def _latex_table(table: Tabular) -> str:
+def latex_float(table: Tabular) -> str:
+    """Write one table as a float with its caption, for a paper."""
+    caption = rf"\caption{{{_latex_text(table.title)}.}}"
+    return "\n".join([r"\begin{table}", r"\centering\footnotesize", caption, _tabular(table), r"\end{table}", ""])
+
+
+def _tabular(table: Tabular) -> str:
     kinds = [
         "r" if place not in table.left else r"p{0.3\linewidth}" if max(map(len, column)) > _LONG_TEXT else "l"
         for place, column in enumerate(zip(*table.rows, strict=True))
     ]
     is_wide = sum(map(len, table.head)) > 2 * _LONG_TEXT
-    words = [[_latex_text(word) for word in cell.split()] for cell in table.head]
+    words = [[_latex_text(word) for word in textwrap.wrap(cell, 12, break_long_words=False)] for cell in table.head]
     head = [r"\shortstack{" + r"\\".join(one) + "}" if is_wide and one[1:] else " ".join(one) for one in words]
     first, *rows = (" & ".join(row) + r" \\" for row in (head, *([*map(_latex_text, row)] for row in table.rows)))
     body = [rf"\begin{{tabular}}{{{''.join(kinds)}}}", r"\hline", first, r"\hline", *rows, r"\hline", r"\end{tabular}"]
-    return "\n".join([_latex_text(table.title), r"\begin{center}\footnotesize", *body, r"\end{center}"]).lstrip()
+    return "\n".join(body)

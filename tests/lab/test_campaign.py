@@ -1,0 +1,184 @@
+"""Synthetic runs whose true Nu and f are known go through a campaign, and must come back."""
+
+import json
+import math
+import shutil
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from CoolProp.CoolProp import PropsSI
+from ht import turbulent_Dittus_Boelter
+from pytest import approx
+
+from nanofluids_ext import HeatedTubeRig, Instruments, Nanofluid, Tube, campaign, measured_merit, reduce, registry
+
+D, L, X = 8e-3, 1.5, [0.3, 0.7, 1.1, 1.4]
+RIG = 'format = 1\n[rig]\nD = "8 mm"\nL = "1.5 m"\nwall = 0\nk_wall = "390 W/mK"\n'
+RIG += 'positions = ["0.3 m", "0.7 m", "1.1 m", "1.4 m"]\n'
+FILE = RIG + '[fluid]\nparticle = "Al2O3"\nbase = "water"\n[[runs]]\nfile = "log.csv"\n'
+
+
+def true_Nu(Re, Pr, phi):
+    return 0.023 * Re**0.8 * Pr**0.4 * (1 + 4 * phi) if Re > 2300 else 0.5 * Re**0.35 * Pr ** (1 / 3)
+
+
+def true_f(Re, phi):
+    return 0.3164 * Re**-0.25 * (1 + 3 * phi) if Re > 2300 else 64 / Re
+
+
+def runs(fluid, T_mean=310.0, Res=(1.2e4, 1.6e4, 2.2e4, 3e4), D=D, k=1.0, mu=1.0):
+    """With a rise of 5 K, and 4 % of the power lost. `k` and `mu` are factors on the library's properties."""
+    s, rows = fluid.at(T_mean), []
+    for Re in Res:
+        m = Re * math.pi * D * s.mu * mu / 4
+        Q, velocity = m * s.Cp * 5, 4 * m / (s.rho * math.pi * D**2)
+        Nu, f = true_Nu(Re, s.Pr * mu / k, fluid.phi), true_f(Re, fluid.phi)
+        row = {"Conc. (vol%)": 100 * fluid.phi, "m (kg/s)": m, "Tin (K)": T_mean - 2.5, "Tout (K)": T_mean + 2.5}
+        row |= {"Power (W)": Q / 0.96, "dP (Pa)": f * L / D * s.rho * velocity**2 / 2}
+        film = Q / (math.pi * L * Nu * s.k * k)
+        rows.append(row | {f"T{n} (K)": T_mean + 5 * (x / L - 0.5) + film for n, x in enumerate(X, 1)})
+    return pd.DataFrame(rows)
+
+
+def study(folder, logs, text=FILE):
+    pd.concat(logs).to_csv(folder / "log.csv", index=False)
+    (folder / "study.toml").write_text(text)
+    return campaign(folder / "study.toml")
+
+
+FLUIDS = [Nanofluid("Al2O3", "water", phi) for phi in (0.0, 0.01, 0.02)]
+
+
+def test_the_true_values_come_back(tmp_path):
+    found = study(tmp_path, map(runs, FLUIDS))
+    Nu, f = (fit.regression.coefficients for fit in found.correlations)
+    assert Nu == approx({"a": 0.023, "Re": 0.8, "Pr": 0.4, "b": 4}, rel=1e-5)
+    assert f == approx({"a": 0.3164, "Re": -0.25, "b": 3}, rel=1e-5)
+    assert found.runs["heat_balance"].tolist() == approx([0.96] * 12)
+    of_the_base = found.validation.groupby("correlation")["deviation"].mean()
+    assert (of_the_base["Dittus-Boelter"], of_the_base["Blasius"]) == approx((0, 0), abs=1e-6)
+    Pr = FLUIDS[2].at(310.0).Pr / FLUIDS[0].at(310.0).Pr
+    tpf = found.performance.query("fluid == '2 vol%'")["tpf"]
+    assert tpf.tolist() == approx([Pr**0.4 * 1.08 / 1.06 ** (1 / 3)] * 4)
+    assert "rest on the catalogue's cards" in " ".join(str(found).split())
+
+
+def test_the_h_at_equal_pumping_power_by_hand(tmp_path):
+    """Pumping power goes as (1 + 3 phi) Re^2.75 mu^3 / rho^2."""
+    own, plain = FLUIDS[2].at(310.0), FLUIDS[0].at(310.0)
+    Re = (1.06 * (own.mu / plain.mu) ** 3 / (own.rho / plain.rho) ** 2) ** (-1 / 2.75)
+    expected = Re**0.8 * (own.Pr / plain.Pr) ** 0.4 * 1.08 * own.k / plain.k
+    assert study(tmp_path, map(runs, FLUIDS)).performance["fom_h"].iloc[-1] == approx(expected)
+
+
+def test_the_cards_serve_a_tube(tmp_path):
+    found = study(tmp_path, map(runs, FLUIDS))
+    assert found.save(tmp_path / "cards.toml") == "study"
+    registry.load(tmp_path / "cards.toml")
+    for cards in (found.cards, {"nusselt": "study", "friction": "study"}):
+        rating = Tube(D, L, **cards).rate(FLUIDS[1], T_in=310, heat_flux=1e3, Re=2e4)
+        assert rating.Nu == approx(1.04 * turbulent_Dittus_Boelter(2e4, rating.Pr), rel=1e-4)
+        assert rating.fd == approx(1.03 * 0.3164 * 2e4**-0.25, rel=1e-4)
+    registry.check(registry.get("nusselt", "study"))
+
+
+def test_each_inlet_temperature_meets_its_own_base_runs(tmp_path):
+    found = study(tmp_path, [runs(fluid, T) for fluid in FLUIDS[:2] for T in (295.65, 335.65)])
+    tpf = found.performance.groupby("fluid")["tpf"].mean()
+    for label, T in (("1 vol%, 20 °C", 295.65), ("1 vol%, 60 °C", 335.65)):
+        assert tpf[label] == approx((FLUIDS[1].at(T).Pr / FLUIDS[0].at(T).Pr) ** 0.4 * 1.04 / 1.03 ** (1 / 3))
+    assert found.correlations[0].regression.errors.keys() == {"a", "Re", "Pr", "b"}
+
+
+def test_laminar_and_turbulent_runs_get_a_card_each(tmp_path):
+    found = study(tmp_path, [runs(fluid, Res=(600, 900, 1500, 1.2e4, 2e4, 3e4)) for fluid in FLUIDS])
+    slopes = {(fit.name, fit.quantity): fit.regression.coefficients["Re"] for fit in found.correlations}
+    assert slopes == approx(
+        {("study", "Nu"): 0.8, ("study", "fd"): -0.25, ("study_laminar", "Nu"): 0.35, ("study_laminar", "fd"): -1}
+    )
+
+
+def test_without_the_base_liquid_there_is_no_comparison_but_all_else(tmp_path):
+    found = study(tmp_path, map(runs, FLUIDS[1:]))
+    assert len(found.runs) == 8 and not len(found.performance) and "is not compared" in str(found)
+
+
+def test_a_wrong_bore_shows_in_the_validation(tmp_path):
+    words = " ".join(str(study(tmp_path, map(runs, FLUIDS), FILE.replace('"8 mm"', '"10 mm"'))).split())
+    assert "Darcy f is" in words and "check the rig's sizes" in words
+
+
+def test_the_stated_uncertainty_covers_the_truth():
+    """Every error is drawn at half of its stated size, so about 95 % of the true values should be covered."""
+    random, held = np.random.default_rng(1), {name: [] for name in ("Re", "Nu", "fd", "tpf")}
+    sizes = {"T": 0.1, "flow": 0.01, "dP": 0.02, "D": 4e-5, "k": 0.02, "mu": 0.03}
+    stated = Instruments(**sizes, flow_of_reading=True, dP_of_reading=True)
+    rig, Res = HeatedTubeRig(D, L, 0, 390, positions=X), np.array([1.2e4, 2e4, 3e4])
+
+    def error(name, shape=None):
+        return random.normal(0, sizes[name] / 2, shape)
+
+    for _ in range(60):
+        bore, logs, Prs = D + error("D"), [], []
+        for fluid in (FLUIDS[2], FLUIDS[0]):
+            k, mu = 1 + error("k"), 1 + error("mu")
+            log = runs(fluid, Res=Res, D=bore, k=k, mu=mu)
+            log[log.filter(like="(K)").columns] += error("T", (3, 6))
+            log["m (kg/s)"] *= 1 + error("flow", 3)
+            log["dP (Pa)"] *= 1 + error("dP", 3)
+            logs.append(reduce(log, fluid, rig, stated))
+            Prs.append(fluid.at(310.0).Pr * mu / k)
+            found = logs[-1].runs
+            truth = {"Re": Res, "Nu": [true_Nu(Re, Prs[-1], fluid.phi) for Re in Res]}
+            for name, values in (truth | {"fd": [true_f(Re, fluid.phi) for Re in Res]}).items():
+                held[name].extend(abs(found[name] - values) < found[f"u_{name}"])
+        merit = measured_merit(*logs).dropna(subset="tpf")
+        held["tpf"].extend(abs(merit["tpf"] - (Prs[0] / Prs[1]) ** 0.4 * 1.08 / 1.06 ** (1 / 3)) < merit["u_tpf"])
+    assert {name: np.mean(hits) for name, hits in held.items()} == approx(dict.fromkeys(held, 0.95), abs=0.04)
+
+
+def test_the_two_workbooks_go_in_unedited(cli, root):
+    """The first run by hand: 4 L/min of 50 vol% glycol, which rises by 5.99 K and loses 6.53 kPa."""
+    shutil.copytree(root / "examples/paper", ".", dirs_exist_ok=True)
+    assert cli("case campaign -o mine.toml").code == 0
+    found = json.loads(cli("campaign mine.toml --json -o paper --figures svg").out)
+
+    rho, Cp, mu = (PropsSI(key, "T", 314.165, "P", 1e5, "INCOMP::AEG-50%") for key in "DCV")
+    first, velocity = found["runs"][0], 4 / 6e4 / (math.pi * D**2 / 4)
+    assert (first["Re"], first["fd"]) == approx((rho * velocity * D / mu, 6530 * D / L / (rho * velocity**2 / 2)), 1e-4)
+    assert first["heat_balance"] == approx(4 / 6e4 * rho * Cp * 5.99 / 1500, rel=1e-4)
+    tpf = [row["tpf"] for row in found["performance"] if row["fluid"] == "1 vol%" and row["tpf"]]
+    assert (min(tpf), max(tpf)) == approx((1.06, 1.16), abs=0.01)
+    assert 'width="255.1' in Path("paper/nusselt.svg").read_text() and len(list(Path("paper").glob("*.svg"))) == 9
+    assert openpyxl.load_workbook("paper/tables.xlsx")["runs"].max_row == 36 == len(pd.read_csv("paper/runs.csv")) + 1
+    assert Path("paper/runs.tex").read_text().count(r"\textpm{}") == 35 * 5
+    assert "--force" in cli("campaign mine.toml -o paper --figures png").err and not list(Path("paper").glob("*.png"))
+
+
+def test_a_log_is_never_replaced_by_a_table(cli, tmp_path):
+    pd.concat(map(runs, FLUIDS)).to_csv("runs.csv", index=False)
+    Path("study.toml").write_text(FILE.replace("log.csv", "runs.csv"))
+    before = Path("runs.csv").read_bytes()
+    assert "campaign's own files" in cli("campaign study.toml -o . --force").err
+    assert Path("runs.csv").read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('D = "8 mm"', "D = 8", "line 3: D '8' needs a unit"),
+        ("[fluid]", "[instruments]\nflow = '1'\n[fluid]", "line 9: Give the uncertainty of flow in per cent"),
+        ('"log.csv"', '"lost.csv"', "line 12: Cannot read"),
+        ('particle = "Al2O3"\n', "", "needs the particle and the base"),
+        ('"1.4 m"]', '"1.4 m", "1.45 m"]', "or give positions under [rig]"),
+        ('"log.csv"', '"log.csv"\ncolumns = { T_in = "Bath" }', "Unknown column for T_in"),
+        ("[[runs]]", "[runs]", "Begin each run with the line [[runs]]"),
+    ],
+)
+def test_a_mistake_in_the_file_is_named(cli, old, new, message):
+    pd.concat(map(runs, FLUIDS)).to_csv("log.csv", index=False)
+    Path("study.toml").write_text(FILE.replace(old, new))
+    assert message in cli("campaign study.toml").err
