@@ -7,6 +7,7 @@ from .laminar import plot_laminar
 from .merit import plot_merit, plot_sweep, plot_verdict
 from .profile import plot_profile
 from .properties import plot_properties, plot_property
+from .wilson import plot_wilson
 
 __all__ = [
     "plot_break_even",
@@ -20,4 +21,5 @@ __all__ = [
     "plot_property",
     "plot_sweep",
     "plot_verdict",
+    "plot_wilson",
 ]

@@ -27,7 +27,25 @@ _OF, _AMOUNT = "((nano)?particles?|np|solid)?", "(fraction|frac|concentration|co
 _TEMPERATURE = ("K", "degC", 50, 2000)
 _GAIN = "(enhancement|gain|increase)"
 
+
+def _of_a_stream(side: str) -> dict[str, Quantity]:
+    """For the "hot" or the "cold" stream of an exchanger, with its words in any usual order."""
+    own = rf"({side[0]}|{side})(fluid|water|w|side|stream)?"
+    rate = "(mass|vol|volume|volumetric)?flow(rate)?"
+    found = {
+        f"{side}_flow": Quantity(rf"{own}{rate}|(m|mdot|ṁ|q|v|vdot|f|{rate}){own}", "", "L/min"),
+        f"{side}_mass_flow": Quantity(rf"{side}massflow", "kg/s", "kg/s", 1e-12, 1e5),
+        f"{side}_volume_flow": Quantity(rf"{side}volumeflow", "m^3/s", "L/min", 1e-15, 100),
+    }
+    for end, words in (("in", "(i|in|inlet|1)"), ("out", "(o|out|outlet|2)")):
+        orders = rf"{_T}?{own}{_T}?{words}{_T}?|{_T}?{words}{_T}?{own}{_T}?"
+        found[f"T_{side}_{end}"] = Quantity(rf"(?!h2o$|[hc].$)(?:{orders})", *_TEMPERATURE)
+    return found
+
+
 QUANTITIES = {
+    **_of_a_stream("hot"),
+    **_of_a_stream("cold"),
     "study": Quantity("study|source|authors?|reference|ref|paper|dataset"),
     "particle": Quantity("(nano)?particles?(material|type|name)?|material|np"),
     "base": Quantity("base|(base)?(fluid|liquid)s?(type|name)?|bf"),
@@ -103,6 +121,7 @@ _USUAL_UNITS = {  # recognised in any capitals
 }
 _KINDS = {  # of a title that only its unit settles
     "flow": ("mass_flow", "volume_flow"),
+    **{f"{side}_flow": (f"{side}_mass_flow", f"{side}_volume_flow") for side in ("hot", "cold")},
     "mu": ("mu", "nu"),
     "volume_flow": ("volume_flow", "voltage", "power"),
     "P_in": ("P_in", "power"),
@@ -140,7 +159,7 @@ def is_unit_of(quantity: str, unit: str) -> bool:
 def conversion(quantity: str, unit: str) -> Conversion | None:
     """To SI; None if `unit` is not one of this quantity's."""
     si, plain = QUANTITIES[quantity].unit, unit.lower().strip()
-    if si is None or quantity in ("flow", "loading"):
+    if si is None or quantity in ("flow", "hot_flow", "cold_flow", "loading"):
         return None
     if quantity in LOADINGS:
         plain = re.sub(r"\b(by|in)\b|volume|vol|v/v|weight|wt|mass|w/w|\b[vw]\b|[\s.]", "", plain).strip("-") or plain

@@ -17,7 +17,7 @@ _DITTUS_BOELTER_FROM = 1e4
 _BLASIUS_UP_TO = 2e5
 
 
-class _Classical(NamedTuple):
+class _Textbook(NamedTuple):
     quantity: str
     correlation: str
     value: float
@@ -39,14 +39,14 @@ def against_correlations(series: list[Series]) -> "pandas.DataFrame":
     return pandas.DataFrame(rows, columns=COLUMNS).dropna(subset="measured")
 
 
-def _classical(Re: float, Pr: float, heating: bool, laminar_Nu: float) -> Iterator[_Classical]:
+def _classical(Re: float, Pr: float, heating: bool, laminar_Nu: float) -> Iterator[_Textbook]:
     if Re <= LAMINAR_END:
-        yield _Classical("Nu", "VDI, developing", laminar_Nu)
-        yield _Classical("fd", "64/Re", 64 / Re)
+        yield _Textbook("Nu", "VDI, developing", laminar_Nu)
+        yield _Textbook("fd", "64/Re", 64 / Re)
     if Re >= TURBULENT_START:
-        yield _Classical("Nu", "Gnielinski", turbulent_Gnielinski(Re, Pr, Clamond(Re, 0.0)))
-        yield _Classical("fd", "Colebrook", Clamond(Re, 0.0))
+        yield _Textbook("Nu", "Gnielinski", turbulent_Gnielinski(Re, Pr, Clamond(Re, 0.0)))
+        yield _Textbook("fd", "Colebrook", Clamond(Re, 0.0))
     if Re >= _DITTUS_BOELTER_FROM:
-        yield _Classical("Nu", "Dittus-Boelter", turbulent_Dittus_Boelter(Re, Pr, heating))
+        yield _Textbook("Nu", "Dittus-Boelter", turbulent_Dittus_Boelter(Re, Pr, heating))
     if TURBULENT_START <= Re <= _BLASIUS_UP_TO:
-        yield _Classical("fd", "Blasius", Blasius(Re))
+        yield _Textbook("fd", "Blasius", Blasius(Re))

@@ -128,7 +128,7 @@ def uncertainty(as_read: Array, when_nudged: Iterable[Array]) -> Array:
     return np.where(np.isnan(as_read), np.nan, np.sqrt(squares) / STEP)
 
 
-def properties_at(fluid: Fluid, T: Array, P: float, readings: Readings, prefix: str = "") -> Columns:
+def properties_at(fluid: Fluid, T: Array, P: float, readings: Readings) -> Columns:
     """rho, Cp, mu and k, each times its factor among the readings, by which it is nudged."""
     values = fluid.many_properties(T, np.full_like(T, P))
-    return [value * readings.get(f"{prefix}{name}", 1.0) for name, value in zip(PROPERTY_NAMES, values, strict=True)]
+    return [value * readings.get(name, 1.0) for name, value in zip(PROPERTY_NAMES, values, strict=True)]

@@ -14,6 +14,7 @@ from ...flow.laminar_model.laminar_case import LaminarField
 from ...lab.cards.data_sheet import LiquidFit
 from ...lab.cards.fitting import Fit
 from ...lab.cards.regression import Regression
+from ...lab.exchanger_logs.exchanger_log import ExchangerLog
 from ...lab.rig_logs.dispersion import DispersionFit
 from ...lab.rig_logs.reduction import Reduction
 from ...lab.validation import DEFAULT, Validation
@@ -190,6 +191,34 @@ def with_errors(row: Mapping[str, Any], *names: str) -> dict[str, object]:
         for name in names
         if name in row
     }
+
+
+@document_of.register
+def _exchanger_log(log: ExchangerLog, full: bool = False) -> Document:
+    runs = log.runs.assign(**{name: 100 * log.runs[name] for name in ("imbalance", "u_imbalance")})
+    headings = {
+        "duty_hot": "hot duty, W", "duty_cold": "cold duty, W", "imbalance": "imbalance, %", "LMTD": "LMTD, K",
+        "UA": "UA, W/K", "hA": "hA, W/K", "h": "h, W/(m2 K)", "U": "U, W/(m2 K)",
+    }  # fmt: skip
+
+    def table(title: str, *names: str) -> Tabular:
+        rows = [with_errors(row, "row", *names) for row in records(runs)]
+        return tabulated([{headings.get(name, name): row[name] for name in row} for row in rows], title, {"Re": ".0f"})
+
+    rests_on = "the mean of the two duties" if log.duty == "mean" else f"the {log.duty} stream's duty"
+    title = f"Hot {name_of(log.fluids['hot'])} and cold {name_of(log.fluids['cold'])} in {log.arrangement} flow."
+    blocks: list[Block] = [
+        table(f"{title} UA rests on {rests_on}.", "duty_hot", "duty_cold", "imbalance", "LMTD", "UA", "effectiveness")
+    ]
+    if log.wilson:
+        line = (
+            f"The {log.coolant} stream's film, by a Wilson plot with h as Re^{log.exponent:g} Pr^0.4. The line has "
+            f"R2 = {log.wilson.R2:.4f}, and leaves {log.wilson.intercept:.3g} K/W to the rest."
+        )
+        blocks.append(table(line, "Re", "U", "hA", "h", "Nu"))
+    if log.wilson and "Re" not in runs:
+        blocks.append(Paragraphs(["Give the tube's bore and length to see Re, h and Nu."]))
+    return Document("The exchanger's log", [*blocks, Warnings(log.notes, "Note")])
 
 
 @document_of.register

@@ -16,7 +16,7 @@ from .labels import Label, label_in, loading_unit_in, property_in
 _AXES = ("T", *LOADINGS, "shear_rate")
 
 
-class _Axis(NamedTuple):
+class _GridAxis(NamedTuple):
     place: int
     title: str
     quantity: str
@@ -92,10 +92,10 @@ def _columns(row: Row, above: list[Row]) -> list[_GridColumn]:
     return [one._replace(label=_settled(one.label, loaded, above)) for one in columns]
 
 
-def _axis(place: int, text: str) -> _Axis | None:
+def _axis(place: int, text: str) -> _GridAxis | None:
     title = re.split(r"\\| / ", text)[0].strip()
     meaning = recognise(title, _AXES)
-    return _Axis(place, title, meaning.quantity) if meaning else None
+    return _GridAxis(place, title, meaning.quantity) if meaning else None
 
 
 def _kind(quantity: str) -> str:
