@@ -38,7 +38,9 @@ from .hosts.swap import swap
 from .lab.campaigns.results import campaign
 from .lab.cards.data_sheet import fit_liquid
 from .lab.cards.fitting import fit
+from .lab.exchanger_logs.exchanger_log import reduce_exchanger
 from .lab.measurements import read_measurements
+from .lab.preparation import prepare
 from .lab.rig_logs.dispersion import fit_dispersion
 from .lab.rig_logs.instruments import Instruments
 from .lab.rig_logs.measured_merit import measured_merit
@@ -46,6 +48,7 @@ from .lab.rig_logs.reduction import reduce
 from .lab.rig_logs.rigs import DoublePipeRig, HeatedTubeRig
 from .lab.validation import validate
 from .merit import closed_forms
+from .merit.claims import claim
 from .merit.comparison import Comparison, compare
 from .merit.design.break_even import break_even_conductivity, break_even_viscosity
 from .merit.design.optimum import optimum
@@ -65,8 +68,8 @@ __all__ = [
     "Instruments", "LaminarField", "LaminarTube", "Liquid", "Loading", "Loop", "LoopRating", "Merit", "Nanofluid",
     "NanofluidError", "Part", "Particle", "Performance", "Pipe", "PlateExchanger", "Profile", "Pump", "Radiator",
     "RangeWarning", "Rating", "Result", "Screening", "Script", "ShellAndTube", "Stability", "State", "Tube",
-    "alternatives", "break_even_conductivity", "break_even_viscosity", "campaign", "closed_forms", "compare",
+    "alternatives", "break_even_conductivity", "break_even_viscosity", "campaign", "claim", "closed_forms", "compare",
     "compare_sizes", "export", "figures_of_merit", "fit", "fit_dispersion", "fit_liquid", "measured_merit", "optimum",
-    "quantity", "read_case", "read_measurements", "read_pump", "reduce", "registry", "reported", "screen",
-    "solve_laminar", "swap", "sweep", "validate", "year",
+    "prepare", "quantity", "read_case", "read_measurements", "read_pump", "reduce", "reduce_exchanger", "registry",
+    "reported", "screen", "solve_laminar", "swap", "sweep", "validate", "year",
 ]  # fmt: skip

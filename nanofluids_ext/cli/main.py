@@ -16,6 +16,7 @@ from .fluids.export import export
 from .fluids.models import models
 from .fluids.properties import props
 from .fluids.stability import stability
+from .judging.claim import claim
 from .judging.compare import case, compare, size
 from .judging.design import breakeven, optimum
 from .judging.laminar import laminar
@@ -23,7 +24,9 @@ from .judging.operation import alternatives, year
 from .judging.screen import screen
 from .judging.sweep import sweep
 from .lab.campaign import campaign
+from .lab.exchanger import exchanger
 from .lab.fit import fit
+from .lab.prepare import prepare
 from .lab.reduce import reduce
 from .lab.validate import validate
 from .output import Invocation
@@ -31,10 +34,10 @@ from .scripts.judge import judge
 from .scripts.run import run
 
 _JOBS = {
-    "Judge a coolant": [judge, compare, alternatives, year, size, case],
+    "Judge a coolant": [judge, compare, alternatives, year, size, claim, case],
     "Choose a coolant": [screen, optimum, breakeven, sweep],
     "Look at a fluid": [props, stability, models, laminar],
-    "Work with measurements": [fit, validate, reduce, campaign],
+    "Work with measurements": [prepare, fit, validate, reduce, exchanger, campaign],
     "Use a fluid in other programs": [run, export],
 }
 

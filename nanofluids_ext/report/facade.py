@@ -2,7 +2,17 @@
 
 from collections.abc import Callable
 
-from .builders import campaign, comparison, design, fluid, lab, operation, script, script_changes  # noqa: F401  each registers its results
+from .builders import (  # noqa: F401  each registers its results
+    campaign,
+    claim,
+    comparison,
+    design,
+    fluid,
+    lab,
+    operation,
+    script,
+    script_changes,
+)
 from .document import Document, document_of, in_words
 from .forms import html, markup, terminal
 

@@ -172,6 +172,23 @@ def _strength(tokens: list[_Token]) -> float | None:
     return 100 - numbers[0] if is_waters else numbers[0]
 
 
+class AqueousSolution(NamedTuple):
+    """The `share` of a pure liquid in water, which is by volume if `is_by_volume`, and else by mass."""
+
+    solute: str
+    share: float
+    is_by_volume: bool
+
+
+def solution_in(name: str) -> AqueousSolution | None:
+    """For CoolProp's name of a liquid that is mixed with water, such as "MEG-30%"."""
+    found = re.fullmatch(r"(?:INCOMP::)?(\w+)-([0-9.]+)%", name)
+    for solute in _SOLUTES:
+        if found and solute.pure and found[1] in (solute.by_mass, solute.by_volume):
+            return AqueousSolution(solute.pure, float(found[2]) / 100, found[1] == solute.by_volume)
+    return None
+
+
 def is_mixture(name: str) -> bool:
     """Whether it names water and something dissolved in it, at a strength that may be missing."""
     try:

@@ -1,0 +1,146 @@
+"""What to weigh to make a nanofluid, from powder or from stock dispersions."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ..errors import NanofluidError
+from ..fluid import names
+from ..fluid.liquid import Liquid
+from ..fluid.naming.liquid_names import solution_in
+from ..fluid.nanofluid import FluidLike, Nanofluid, as_fluid, with_amount
+from ..reportable import Reportable
+from ..units import ZERO_CELSIUS, positive
+
+
+class Ingredient(NamedTuple):
+    """Its `kind` is "powder", "stock" or "liquid". The mass is in kg; a powder has no volume, which is in m3."""
+
+    kind: str
+    name: str
+    mass: float
+    volume: float | None
+
+
+@dataclass(frozen=True)
+class Preparation(Reportable):
+    """What `prepare` returns.
+
+    Attributes
+    ----------
+    ingredients : list of named tuple
+        Each one's `kind`, `name`, `mass` [kg] and `volume` [m^3]. The liquids that are added come last: the base
+        liquid, or else its two parts if a stock brings one of them.
+    parts_of_liquid : dict
+        For a base liquid such as glycol and water, the mass of each part in what is added, [kg].
+    mass, volume : float
+        Of the finished fluid, [kg] and [m^3], at its `T_ref`.
+    concentration : float
+        The particles' mass in a volume of it, [kg/m^3], which is the same number in g/L.
+    """
+
+    fluid: Nanofluid
+    ingredients: list[Ingredient]
+    mass: float
+    volume: float
+    concentration: float
+    parts_of_liquid: dict[str, float]
+
+
+def prepare(
+    fluid: FluidLike,
+    volume: float | None = None,
+    *,
+    mass: float | None = None,
+    stock: FluidLike | Sequence[FluidLike] = (),
+) -> Preparation:
+    """The masses to weigh for an amount of a nanofluid. Volumes are taken to add, and no surfactant is counted.
+
+    Parameters
+    ----------
+    fluid : Nanofluid or str
+        The fluid to make.
+    volume, mass : float
+        One of them: how much of it, [m^3] or [kg].
+    stock : str, Nanofluid or a list of them, optional
+        A dispersion to start from: its loading, as "20wt%", or its name, as "Al2O3[20wt%]/water". A hybrid may have
+        one for each particle. Whatever no stock holds is weighed as powder.
+
+    Returns
+    -------
+    Preparation
+
+    Examples
+    --------
+    >>> stock, water = prepare("ZnO[3.5wt%]/water", mass=1.0, stock="5.53wt%").ingredients
+    >>> round(water.mass / stock.mass, 2)
+    0.58
+    """
+    made = as_fluid(fluid)
+    if not (isinstance(made, Nanofluid) and made.phi):
+        raise NanofluidError(f"{made} has no particles to weigh: name them, as in Al2O3[1vol%]/water.")
+    if (volume is None) == (mass is None):
+        raise NanofluidError("Say how much to make: a volume or a mass, but not both.")
+    rho = _density(made)
+    total = positive(mass, "kg", "mass") if volume is None else rho * positive(volume, "m^3", "volume")
+    lacking = {name: total * share for name, share in _mass_fractions(made).items()}
+    liquids = {name: total * (1 - made.w) * share for name, share in _parts(made.base).items()}
+    ingredients, is_in_the_base = [], True
+    for given in [stock] if isinstance(stock, str) or not isinstance(stock, Sequence) else stock:
+        dispersion = _stock(given, made)
+        held = _mass_fractions(dispersion)
+        needed = min(lacking.get(name, 0.0) / share for name, share in held.items())
+        if needed < 1e-12 * total:
+            raise NanofluidError(f"The stock {dispersion} holds a particle that {made} does not, or no longer, need.")
+        lacking |= {name: lacking[name] - needed * share for name, share in held.items()}
+        is_in_the_base &= dispersion.base.name == made.base.name
+        for name, share in _parts(dispersion.base).items():
+            if name not in liquids:
+                raise NanofluidError(f"The stock brings {name}, which {made.base} lacks: give one in the same liquid.")
+            liquids[name] -= needed * (1 - dispersion.w) * share
+        ingredients.append(Ingredient("stock", str(dispersion), needed, needed / _density(dispersion)))
+    ingredients += [Ingredient("powder", name, rest, None) for name, rest in lacking.items() if rest > 1e-9 * total]
+    if min(liquids.values()) < -1e-9 * total:
+        raise NanofluidError(f"The stock is too dilute to give {100 * made.w:.4g} wt%: use a stronger one, or powder.")
+    liquids = {name: max(rest, 0.0) for name, rest in liquids.items()}
+    added = {made.base: sum(liquids.values())} if is_in_the_base else {Liquid(name): liquids[name] for name in liquids}
+    ingredients += [Ingredient("liquid", str(one), kg, kg / _rho(one, made.T_ref)) for one, kg in added.items()]
+    return Preparation(made, ingredients, total, total / rho, made.w * rho, liquids)
+
+
+def _rho(liquid: Liquid, T: float) -> float:
+    return liquid.source.at_liquid_pressure(T).rho
+
+
+def _density(fluid: Nanofluid) -> float:
+    return 1 / ((1 - fluid.w) / _rho(fluid.base, fluid.T_ref) + fluid.particle_volume)
+
+
+def _parts(liquid: Liquid) -> dict[str, float]:
+    """By mass. A strength by volume is taken as that of the two liquids before they are mixed, at 20 °C."""
+    solution = solution_in(liquid.name)
+    if solution is None:
+        return {liquid.source.substance: 1.0}
+    parts = {solution.solute: solution.share, "water": 1 - solution.share}
+    if solution.is_by_volume:
+        parts = {name: share * _rho(Liquid(name), ZERO_CELSIUS + 20) for name, share in parts.items()}
+    return {name: part / sum(parts.values()) for name, part in parts.items()}
+
+
+def _mass_fractions(fluid: Nanofluid) -> dict[str, float]:
+    found: dict[str, float] = {}
+    for one, phi in zip(fluid.loadings, fluid.volume_fractions, strict=True):
+        if phi:
+            found[one.particle.name] = found.get(one.particle.name, 0.0) + phi * one.particle.rho / _density(fluid)
+    return found
+
+
+def _stock(given: FluidLike, fluid: Nanofluid) -> Nanofluid:
+    """A bare loading stands for the fluid's own particles."""
+    if isinstance(given, str) and not names.has_particles(given):
+        plain = Nanofluid(fluid.loadings, fluid.base, T_ref=fluid.T_ref, k_model="maxwell", mu_model="einstein")
+        return Nanofluid(with_amount(plain, names.amount(given)).loadings, fluid.base, T_ref=fluid.T_ref)
+    stock = as_fluid(given)
+    if not (isinstance(stock, Nanofluid) and stock.phi):
+        raise NanofluidError(f"The stock {stock} has no particles: give its loading, as 20wt%.")
+    return stock
