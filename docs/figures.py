@@ -1,6 +1,8 @@
 """The manual's plots, which it draws as it is built."""
 
-from nanofluids_ext import Tube, compare, fit, plots
+from pathlib import Path
+
+from nanofluids_ext import Tube, campaign, compare, fit, plots
 
 FLUID, TUBE = "Al2O3[3vol%,40nm]/water", Tube(0.01, 2.0)
 
@@ -21,3 +23,9 @@ def fitted() -> None:
     """The values are synthetic."""
     table = {"phi": [0.005, 0.01, 0.02, 0.03, 0.04], "mu_ratio": [1.04, 1.1, 1.21, 1.38, 1.55]}
     plots.plot_fit(fit(table, "Al2O3", "water"))
+
+
+def campaign_figures() -> None:
+    study = campaign(Path(__file__).parent.parent / "examples/paper/hybrid.toml")
+    plots.plot_campaign(study, "nusselt")
+    plots.plot_campaign(study, "equal_power")

@@ -14,7 +14,7 @@ SAMPLES = {
 
 for shape, (fluid, published_percent, measured) in SAMPLES.items():
     print(f"{shape}: {100 * fluid.phi:.2f} vol% (published {published_percent}); {fluid.k_model} and {fluid.mu_model}")
-    print(f"{'':<10}{'Re':>7}{'Nu':>8}{'Nu ratio':>10}{'measured':>10}{'j/f ratio':>11}{'JF':>8}{'PEC ratio':>11}")
+    print(f"{'':<10}{'Re':>7}{'Nu':>8}{'Nu ratio':>10}{'measured':>10}{'j/f ratio':>11}{'JF':>8}{'duty/power':>11}")
     for run, T_in, T_other in (("heating", 293.15, 323.15), ("cooling", 323.15, 293.15)):
         for Re in (1000, 5000, 12_000):
             m = compare(fluid, pipe, T_in=T_in, Re=Re, other=Feed("water", T_other, mass_flow=0.15))["Re"]

@@ -99,7 +99,7 @@ def reduce_exchanger(
     area : float, optional
         In their place, the area that the coolant wets, [m^2].
     exponent : float, optional
-        That of Re in the coolant's Nu, [-]. Unless it is given, it is 0.8 ± 0.1, for turbulent flow.
+        That of Re in the coolant's Nu, [-]. Unless it is given, it is 0.8 ± 0.15, for turbulent flow.
     P : float
         The pressure of both streams, [Pa].
     instruments : Instruments, optional
@@ -141,7 +141,7 @@ def reduce_exchanger(
             raise NanofluidError("some runs are not turbulent. Leave them out, or give --exponent (laminar: 0.33).")
         line, columns["hA"], columns["u_hA"] = _wilson(results, trials, coolant, power, is_assumed=exponent is None)
         if exponent is None:
-            table.notes.append("The exponent is assumed to be 0.8 ± 0.1, and the uncertainty of h allows for that.")
+            table.notes.append("The exponent is assumed to be 0.8 ± 0.15, and the uncertainty of h allows for that.")
     except NanofluidError as error:
         table.notes.append(f"The runs allow no Wilson plot for the {coolant} stream: {error}")
     columns |= _for_the_area(columns, surface, results[f"k_{coolant}"])

@@ -15,7 +15,7 @@ from ..cards.regression import goodness, students_t
 from ..rig_logs.instruments import Readings
 
 TURBULENT_EXPONENT = 0.8
-EXPONENT_ERROR = 0.1  # the slope of Gnielinski's correlation is about 0.9 at Re 1e4
+EXPONENT_ERROR = 0.15  # the slope of Gnielinski's correlation passes 0.9 below Re 1e4
 _SAME_FLOW = 0.05  # flows that differ by less are one setting
 _LEAST_SPAN = 1.5  # of the greatest flow over the least
 _WORST_SLOPE = 0.5  # its relative error, at 95 %
