@@ -5,6 +5,7 @@ import re
 from typing import NamedTuple
 
 from ..errors import NanofluidError, unknown
+from ..units import Conversion
 from .cells import Cell, Row, clean_text, is_summary
 from .deviations import deviation_in, without_deviation
 from .grid import Grid
@@ -12,6 +13,7 @@ from .numbers import is_number
 from .quantities import LOADINGS, QUANTITIES, conversion, is_unit_of, settled
 from .request import ColumnRequest
 from .shapes.labels import label_in, loading_unit_in
+from .shapes.two_rows import as_one_row, is_a_second_row
 from .shapes.wide import in_long_form, is_grid_header, turned
 from .titles import Meaning, recognise
 
@@ -103,7 +105,7 @@ def _without_side_notes(headed: Headed) -> Headed:
     kept = {place: meaning for place, meaning in headed.meanings.items() if place < gap}
     known, most = {meaning.quantity for meaning in kept.values()}, max(map(filled, kept))
     for place, meaning in headed.meanings.items():
-        is_sensor = meaning.quantity in ("T_wall", "T_bulk")
+        is_sensor = meaning.quantity in ("T_wall", "T_bulk", "T_numbered")
         if place > gap and (is_sensor or meaning.quantity not in known) and filled(place) > most / 2:
             kept[place] = meaning
     last = max(gap, *kept)
@@ -128,6 +130,12 @@ def _candidate(grid: Grid, request: ColumnRequest) -> _Candidate:
     meanings = [_meanings_in(row.cells, request) for row in rows]
     counts = [len({meaning.quantity for meaning in found.values()}) for found in meanings]
     best = counts.index(max(counts))
+    for upper in (best, best - 1):
+        if 0 <= upper < len(rows) - 1 and is_a_second_row(rows[upper + 1].cells):
+            both = as_one_row(rows[upper].cells, rows[upper + 1].cells, request.wanted)
+            if len({meaning.quantity for meaning in _meanings_in(both, request).values()}) > max(counts):
+                header = [str(cell) for cell in both], _meanings_in(both, request)
+                return _Candidate(Headed(grid, *header, rows[:upper], rows[upper + 2 :]), failure)
     titles = [str(cell) for cell in rows[best].cells]
     return _Candidate(Headed(grid, titles, meanings[best], rows[:best], rows[best + 1 :]), failure)
 
@@ -187,8 +195,11 @@ def _usable(candidates: list[_Candidate], request: ColumnRequest) -> list[_Candi
 def _with_units(headed: Headed, request: ColumnRequest) -> Headed:
     """Each column's unit is the one given, else its title's, else that in a row under the header."""
     under = _row_of_units(headed)
-    is_our_own = set(WRITTEN_IN_SI) <= set(headed.titles) and not under and _is_in_kelvin(headed)
+    is_our_own = (
+        set(WRITTEN_IN_SI) <= set(headed.titles) and not under and _is_in_kelvin(headed, headed.titles.index("T"))
+    )
     given = {**(WRITTEN_IN_SI | {"shear_rate": "1/s"} if is_our_own else {}), **headed.grid.units, **request.units}
+    given |= {"T_numbered": given["T_wall"]} if "T_wall" in given else {}
     meanings, notes = {}, list(headed.grid.notes)
     for place, (quantity, unit, position) in headed.meanings.items():
         unit = unit or under.get(place, "")
@@ -201,12 +212,26 @@ def _with_units(headed: Headed, request: ColumnRequest) -> Headed:
                 quantity = name if quantity == "loading" else quantity
                 break
         meanings[place] = Meaning(settled(quantity, unit), unit, position)
+    meanings |= _with_a_borrowed_unit(meanings, headed, notes)
     body = headed.body[1:] if under else headed.body
     return headed._replace(grid=headed.grid._replace(notes=notes), meanings=meanings, body=body)
 
 
-def _is_in_kelvin(headed: Headed) -> bool:
-    place = headed.titles.index("T")
+def _with_a_borrowed_unit(meanings: dict[int, Meaning], headed: Headed, notes: list[str]) -> dict[int, Meaning]:
+    """Sensors that state no unit take the one in which the log's other temperatures all are."""
+    temperatures = {place: one for place, one in meanings.items() if QUANTITIES[one.quantity].unit == "K"}
+    stated = {conversion("T", one.unit): one.unit for one in temperatures.values() if one.unit}
+    bare = [place for place, one in temperatures.items() if not one.unit and not _is_in_kelvin(headed, place)]
+    if len(stated) != 1 or not bare or Conversion(1.0) in stated:
+        return {}
+    [unit] = stated.values()
+    notes.append(
+        f"{', '.join(headed.titles[place] for place in bare)}: no unit is given, so it is taken as {unit} too."
+    )
+    return {place: meanings[place]._replace(unit=unit) for place in bare}
+
+
+def _is_in_kelvin(headed: Headed, place: int) -> bool:
     return all(re.match("[2-9][0-9]{2}|[0-9]{4}", str(row.cells[place])) for row in headed.body if row.cells[place:])
 
 

@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 from pytest import approx
 
-from nanofluids_ext import NanofluidError, fit, fit_liquid, read_measurements
+from nanofluids_ext import HeatedTubeRig, NanofluidError, fit, fit_liquid, read_measurements, reduce, reduce_exchanger
 
 K = {20: [0.600, 0.612, 0.630], 40: [0.630, 0.6489, 0.6678]}  # at 0, 0.5 and 1 vol%
 MU = {20: [1.00, 1.05, 1.12], 40: [0.65, 0.676, 0.715]}
@@ -145,3 +145,39 @@ def test_a_data_sheet_with_its_properties_down_the_side(tmp_path):
     rows = [["T (°C)", 0, 40], ["Density (kg/m3)", 1200, 1180], ["Cp (kJ/kgK)", 3, 3.1], ["k (W/mK)", 0.46, 0.5]]
     state = fit_liquid(workbook(tmp_path, {"a": [*rows, ["Visc. (cP)", 4, 1.4]]})).liquid.at(313.15)
     assert (state.rho, state.Cp, state.mu) == approx((1180, 3100, 1.4e-3))
+
+
+ENDS = ["Flow (LPH)", "T in (°C)", "T out (°C)"]
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        [[*ENDS, "Wall temperatures (°C)", None, "Heater"], [None] * 3 + ["T1", "T2", "Volts", "Amps"]],
+        [["Flow", "Temperature (°C)", None, "Wall (°C)", None, "V", "I"], ["L/h", "In", "Out", 1, 2, "V", "A"]],
+        [[*ENDS, "TC-1", "TC-2", "Voltage", "Current"]],
+        [["Q", "Ti", "To", "Ts1", "Ts2", "V", "I"], ["lph", "C", "C", "C", "C", "volt", "amp"]],
+    ],
+)
+def test_a_logs_header_as_people_lay_it_out(tmp_path, header):
+    """120 L/h of water at 25 °C takes up 1389.6 W over 10 K, and the wall is 20 K above it."""
+    path = workbook(tmp_path, {"a": [*header, [120, 20, 30, 42.5, 47.5, 140, 10]]})
+    run = reduce(path, "water", HeatedTubeRig(0.01, 1, 0, 390, positions=[0.25, 0.75])).runs.iloc[0]
+    assert (run["h"], run["heat_balance"]) == approx((1389.6 / 0.0314159 / 20, 1389.6 / 1400), rel=1e-4)
+
+
+def test_an_exchangers_header_in_two_rows(tmp_path):
+    rows = [
+        ["Hot water", None, None, "Cold water"],
+        ["Flow (L/min)", "In (°C)", "Out (°C)"] * 2,
+        [8, 50, 44, 8, 15, 21],
+    ]
+    assert reduce_exchanger(workbook(tmp_path, {"a": rows})).runs["UA"].tolist() == approx([114.1], abs=0.05)
+
+
+def test_flow_curves_side_by_side(tmp_path):
+    rows = [[rate, 1.0, 3 * rate**-0.1, 9 * rate**-0.2] for rate in (10, 100, 1000)]
+    path = workbook(
+        tmp_path, {"25 C": [["Viscosity (mPa s)"], ["Shear rate (1/s)", "Water", "0.1wt%", "0.2wt%"], *rows]}
+    )
+    assert fit(path, "CNT", "water").cards["mu"].coefficients["n"] == approx(0.8, abs=1e-3)
