@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from nanofluids_ext import Nanofluid, NanofluidError, RangeWarning, Tube
-from nanofluids_ext.flow.correlations import named, named_ranges
+from nanofluids_ext.correlations import library, library_ranges
 
 NF = Nanofluid("Al2O3", "water", phi=0.03, d_p=40e-9)
 TUBE = Tube(0.01, 1.0)
@@ -130,7 +130,7 @@ def test_a_named_correlation_names_the_quantity_that_is_out_of_range(choice, Re,
 
 def test_every_name_has_its_ranges():
     for kind in ("nusselt", "friction"):
-        assert {function.__name__ for function in named._library(kind).values()} <= set(named_ranges.RANGES)
+        assert {function.__name__ for function in library.library(kind).values()} <= set(library_ranges.RANGES)
 
 
 def test_a_correlation_with_no_value_blames_the_right_quantity():

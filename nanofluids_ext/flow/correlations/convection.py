@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from fluids.friction import LAMINAR_TRANSITION_PIPE
 
+from ...correlations.library_ranges import LAMINAR_END as LAMINAR_END
+from ...correlations.library_ranges import TURBULENT_START as TURBULENT_START
 from ...fluid.base import Fluid
 from . import straight, thermal_layer
 from .straight import ROUND, Section, annulus_shape, turbulent_friction
 
-LAMINAR_END = 2300.0
-TURBULENT_START = 4000.0
 ANNULUS_TURBULENT_START = 1e4
 
 

@@ -3,20 +3,19 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
 from typing import TypeAlias
 
 import fluids.friction
-import ht.conv_internal
 
 from ...correlations import catalogue
 from ...correlations.calling import wanted_arguments
 from ...correlations.card import FLOW_ARGUMENTS, Card
+from ...correlations.library import library
+from ...correlations.library_ranges import SWITCHES_AT, faults
 from ...errors import NanofluidError, unknown
 from ...fluid.mixture.models import synonyms_of
 from ...fluid.nanofluid import Nanofluid, size_of
 from .convection import LAMINAR_END, Conditions
-from .named_ranges import SWITCHES_AT, faults
 
 Correlation: TypeAlias = str | Card | Callable[..., float]
 _SHARED = ("Re", "Pr", "D", "Di", "L", "x", "eD", "mu", "mu_w", "Pr_w", "heating", "phi", "d_p")
@@ -28,33 +27,15 @@ _DERIVED: dict[str, Callable[[Conditions], float | None]] = {
     "d_p": lambda c: size_of(c.fluid),
     "fd_smooth": lambda c: fluids.friction.Clamond(c.Re, 0.0),
 }
-# ht 1.2.0's own table sends these three titles to each other's functions.
-_LAMINAR_TITLES = {
-    "Baehr-Stephan laminar thermal/velocity entry": "laminar_entry_Baehr_Stephan",
-    "Hausen laminar thermal entry": "laminar_entry_thermal_Hausen",
-    "Seider-Tate laminar thermal entry": "laminar_entry_Seider_Tate",
-}
-
-
-@cache
-def _library(kind: str) -> dict[str, Callable[..., float]]:
-    if kind == "friction":
-        names = [*fluids.friction.fmethods, "Blasius", "Prandtl_von_Karman_Nikuradse", "friction_laminar"]
-        functions = {name: getattr(fluids.friction, name) for name in [*names, "friction_factor"]}
-        return {**functions, "laminar": fluids.friction.friction_laminar}
-    by_title = {title: entry[0].__name__ for title, entry in ht.conv_internal.conv_tube_methods.items()}
-    names = [name for name in ht.conv_internal.__all__ if name.startswith(("laminar_", "turbulent_"))]
-    titles = {name: name for name in [*names, "Nu_conv_internal"]} | by_title | _LAMINAR_TITLES
-    return {title: getattr(ht.conv_internal, name) for title, name in titles.items()}
 
 
 def _by_name(kind: str, name: str) -> Card | Callable[..., float]:
     if card := catalogue.find_card(kind, name):
         return card
-    for title, function in _library(kind).items():
+    for title, function in library(kind).items():
         if catalogue.fold(title) == catalogue.fold(name):
             return function
-    known = [*_library(kind), *(card.name for card in catalogue.cards(kind))]
+    known = [*library(kind), *(card.name for card in catalogue.cards(kind))]
     raise unknown(f"{kind} correlation", name, known, "Use a name from ht, fluids or `nanofluids models`.")
 
 
@@ -64,7 +45,7 @@ class Named:
     def __init__(self, kind: str, choice: Correlation) -> None:
         self.kind = kind
         self.choice = _by_name(kind, choice) if isinstance(choice, str) else choice
-        self.from_library = any(self.choice is function for function in _library(kind).values())
+        self.from_library = any(self.choice is function for function in library(kind).values())
         self.arguments: tuple[str, ...]
         if isinstance(self.choice, Card):
             if self.choice.property != kind:
@@ -94,7 +75,7 @@ class Named:
         )
 
     def _faults(self, c: Conditions) -> list[str]:
-        return faults(self.name, c) if self.from_library else []
+        return faults(self.name, c.Re, c.Pr, c.eD, c.L / c.D) if self.from_library else []
 
     def range_messages(self, c: Conditions) -> list[str]:
         """The warnings for these conditions."""

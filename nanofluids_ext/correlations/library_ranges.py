@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import fluids.friction
 
-from .convection import LAMINAR_END, TURBULENT_START, Conditions
+LAMINAR_END = 2300.0
+TURBULENT_START = 4000.0
 
 Span = tuple[float, float]
 ANY: Span = (0.0, math.inf)
@@ -79,18 +80,18 @@ def _text(span: Span) -> str:
     return f"{low:g} and above" if high == math.inf else f"up to {high:g}" if low == 0 else f"{low:g} to {high:g}"
 
 
-def faults(name: str, c: Conditions) -> list[str]:
+def faults(name: str, Re: float, Pr: float, eD: float, L_over_D: float) -> list[str]:
     """A phrase for each quantity that is outside the correlation's range."""
     ranges = RANGES.get(name, _LAMINAR if "laminar" in name else Ranges())
-    spans = {"Re": (c.Re, ranges.Re), "Pr": (c.Pr, ranges.Pr), "roughness/D": (c.eD, ranges.eD)}
+    spans = {"Re": (Re, ranges.Re), "Pr": (Pr, ranges.Pr), "roughness/D": (eD, ranges.eD)}
     found = [
         f"{quantity} is outside its range ({_text(span)})"
-        for quantity, (value, span) in {**spans, "L/D": (c.L / c.D, ranges.L_over_D)}.items()
+        for quantity, (value, span) in {**spans, "L/D": (L_over_D, ranges.L_over_D)}.items()
         if not span[0] * (1 - 1e-9) <= value <= span[1] * (1 + 1e-9)
     ]
     friction = fluids.friction.Clamond
-    if ranges.smooth and c.Re > LAMINAR_END and friction(c.Re, c.eD) > (1 + _STILL_SMOOTH) * friction(c.Re, 0.0):
+    if ranges.smooth and Re > LAMINAR_END and friction(Re, eD) > (1 + _STILL_SMOOTH) * friction(Re, 0.0):
         found.append("roughness/D is outside its range (smooth tubes)")
-    if SWITCHES_AT.get(name, math.inf) <= c.Re < TURBULENT_START:
+    if SWITCHES_AT.get(name, math.inf) <= Re < TURBULENT_START:
         found.append(f"Re is in transition, where it jumps to a turbulent formula at {SWITCHES_AT[name]:g}")
     return found
