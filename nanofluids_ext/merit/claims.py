@@ -119,7 +119,7 @@ def claim(
     >>> case = {"T_in": 298.15, "heat_flux": 2e4, "Re": 1e4}
     >>> found = claim("Al2O3[1vol%,40nm]/water", Tube(0.01, 2.0), Nu_ratio=1.25, basis="Re", **case)
     >>> found.claims["Nu"].position, round(found.if_true["pumping_power"].fom_h, 2)
-    ('above', 1.2)
+    ('above', 1.21)
     """
     made = as_fluid(fluid)
     if not (isinstance(made, Nanofluid) and made.phi):

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     import pandas
 
 _TEMPERATURES = tuple(f"T_{side}_{end}" for side in SIDES for end in ("in", "out"))
-_FLOWS = tuple(f"{side}_{kind}" for side in SIDES for kind in ("flow", "mass_flow", "volume_flow"))
+_FLOWS = tuple(f"{side}_{kind}" for side in SIDES for kind in ("mass_flow", "volume_flow", "flow"))
 _WITH_UNCERTAINTY = ("duty_hot", "duty_cold", "duty", "imbalance", "LMTD", "UA", "NTU", "effectiveness")
 _IMBALANCE = 0.1  # from which it is remarked on
 
