@@ -32,6 +32,7 @@ from .flow.result import Result
 from .fluid.liquid import Liquid
 from .fluid.mixture.loading import Loading
 from .fluid.nanofluid import Nanofluid
+from .fluid.native.pipe_flow import PipeFlow
 from .fluid.state import State
 from .fluid.suspension.stability import Stability
 from .hosts.swap import swap
@@ -66,8 +67,8 @@ __all__ = [
     "AirCooler", "Case", "ColdPlate", "ColdPlateRating", "CollectorRating", "Comparison", "Costs", "DataWarning",
     "Device", "DoublePipe", "DoublePipeRig", "ExchangerRating", "Feed", "FlatPlateCollector", "HeatedTubeRig",
     "Instruments", "LaminarField", "LaminarTube", "Liquid", "Loading", "Loop", "LoopRating", "Merit", "Nanofluid",
-    "NanofluidError", "Part", "Particle", "Performance", "Pipe", "PlateExchanger", "Profile", "Pump", "Radiator",
-    "RangeWarning", "Rating", "Result", "Screening", "Script", "ShellAndTube", "Stability", "State", "Tube",
+    "NanofluidError", "Part", "Particle", "Performance", "Pipe", "PipeFlow", "PlateExchanger", "Profile", "Pump",
+    "Radiator", "RangeWarning", "Rating", "Result", "Screening", "Script", "ShellAndTube", "Stability", "State", "Tube",
     "alternatives", "break_even_conductivity", "break_even_viscosity", "campaign", "claim", "closed_forms", "compare",
     "compare_sizes", "export", "figures_of_merit", "fit", "fit_dispersion", "fit_liquid", "measured_merit", "optimum",
     "prepare", "quantity", "read_case", "read_measurements", "read_pump", "reduce", "reduce_exchanger", "registry",

@@ -1,10 +1,12 @@
 """The contract of a fluid, and what all fluids share: states from (T, P), (H, P) or (S, P)."""
 
+from __future__ import annotations
+
 import math
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Sequence
 from functools import cached_property, partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,8 +15,11 @@ from ..errors import DataWarning, NanofluidError, Unsupported, unknown, warn
 from ..reportable import Reportable
 from ..units import ATMOSPHERE, Array, Values, to_si
 from .arrays import broadcast, over_arrays
+from .gathered import GatheredState
 from .inversion import Inversion
-from .logs import tabulate
+from .native.callers_form import CallersForm
+from .native.shown_names import ShowsItsOwnNames, dir_of
+from .native.spellings import point_to_at
 from .rheology import Shear
 from .source import ENTHALPY, ENTROPY, EXPANSION, Columns, PropertySource, Row, Source
 from .state import Interval, State
@@ -23,10 +28,10 @@ if TYPE_CHECKING:
     import pandas
 
 
-class Fluid(Reportable, ABC):
+class Fluid(Reportable, metaclass=ShowsItsOwnNames):
     """An immutable liquid or nanofluid. A subclass sets its own attributes, and calls this constructor last."""
 
-    base: "Fluid"  # the plain liquid
+    base: Fluid  # the plain liquid
     phi: float = 0.0
     w: float = 0.0
     particle_volume: float = 0.0  # m3 of particles in a kg of fluid
@@ -35,6 +40,13 @@ class Fluid(Reportable, ABC):
     shear: Shear | None = None  # for a fluid that thins with shear
     _transition = 0  # its model of transition, which a verdict varies: see flow.correlations.convection
     _frozen = False
+    _shown: tuple[str, ...] = ("at", "at_like", "tabulate", "base", "to_html", "to_latex", "to_markdown")
+    __dir__ = dir_of
+
+    def __new__(cls, *arguments: object, **keywords: object) -> Self:
+        if not keywords.keys().isdisjoint(("T", "P")):
+            raise NanofluidError(f"A fluid is only a recipe, and has no T or P: use {cls.__name__}(...).at(T=300).")
+        return super().__new__(cls)
 
     def __init__(self, source: Source, evaluator: PropertySource, quiet: tuple[float, float] = (0.0, math.inf)) -> None:
         """`source` is the base liquid's, and `evaluator` gives the fluid's own properties.
@@ -74,11 +86,14 @@ class Fluid(Reportable, ABC):
         *,
         H: ArrayLike | None = None,
         S: ArrayLike | None = None,
+        phi: ArrayLike | None = None,
+        w: ArrayLike | None = None,
         shear_rate: ArrayLike | None = None,
     ) -> State:
         """The state at a pressure and one of temperature, enthalpy or entropy.
 
-        Arrays of any shape broadcast, and pint quantities are converted.
+        Arrays of any shape broadcast, and pint quantities are converted. The results are plain floats or arrays in SI;
+        `at_like` gives quantities and Series back.
 
         Parameters
         ----------
@@ -90,6 +105,8 @@ class Fluid(Reportable, ABC):
             Enthalpy, [J/kg].
         S : float or array, optional
             Entropy, [J/(kg K)].
+        phi, w : float or array, optional
+            Another loading than the recipe's, by volume or by mass, [-]. It broadcasts with the rest.
         shear_rate : float or array, optional
             That at which `mu` is the apparent viscosity, [1/s]. It matters only on a card that thins with shear.
 
@@ -110,7 +127,12 @@ class Fluid(Reportable, ABC):
         array([1085.8, 1078.2])
         >>> round(fluid.at(H=fluid.at(T=320).H).T, 6)
         320.0
+        >>> fluid.at(T=300, phi=[0, 0.01, 0.02]).k.round(3)
+        array([0.609, 0.64 , 0.658])
         """
+        if phi is not None or w is not None:
+            given = {"T": T, "P": P, "H": H, "S": S, "phi": phi, "w": w, "shear_rate": shear_rate}
+            return GatheredState(self, given, CallersForm())
         if type(P) is not float:
             P = to_si(P, "Pa", "P")
         if shear_rate is not None:
@@ -127,6 +149,50 @@ class Fluid(Reportable, ABC):
         if T.size:
             self.check_range(T.min(), T.max())
         return State(self, T, P, columns)
+
+    def at_like(
+        self,
+        T: Any = None,
+        P: Any = ATMOSPHERE,
+        *,
+        H: Any = None,
+        S: Any = None,
+        phi: Any = None,
+        w: Any = None,
+        shear_rate: Any = None,
+    ) -> Any:
+        """As `at`, but each property comes back in the form of what went in.
+
+        A pint quantity gives quantities in its own registry. A Series or a DataFrame gives one on the same index, in
+        SI, and its gaps stay gaps.
+
+        Parameters
+        ----------
+        T, P, H, S, phi, w, shear_rate : float, array, pint quantity, Series or DataFrame
+            As for `at`. Plain numbers are in [K], [Pa], [J/kg], [J/(kg K)], [-], [-] and [1/s].
+
+        Returns
+        -------
+        State
+
+        Examples
+        --------
+        >>> import pandas
+        >>> from fluids.units import Reynolds, u
+        >>> from nanofluids_ext import Nanofluid
+        >>> fluid = Nanofluid("Al2O3[3vol%,40nm]/water")
+        >>> state = fluid.at_like(T=u.Quantity(40, "degC"))
+        >>> round(Reynolds(V=2 * u.ft / u.s, D=1 * u.inch, rho=state.rho, mu=state.mu))
+        <Quantity(18896, 'dimensionless')>
+        >>> fluid.at_like(T=pandas.Series({"in": 300, "out": 320})).rho.round(1).to_dict()
+        {'in': 1085.7, 'out': 1078.2}
+        """
+        given = {"T": T, "P": P, "H": H, "S": S, "phi": phi, "w": w, "shear_rate": shear_rate}
+        return GatheredState(self, given, CallersForm().joined(*given.values()))
+
+    def _with_loading(self, measure: str, fraction: float) -> Fluid:
+        """The fluid with this `fraction` of particles, by volume for "phi" and by mass for "w"."""
+        raise NanofluidError(f"{self} has no particles to vary: name them, as in Al2O3[3vol%]/water.")
 
     def _sheared(self, T: Values, P: Values, shear_rate: Values) -> State:
         if not np.all((shear_rate >= 0) & np.isfinite(shear_rate)):
@@ -201,7 +267,7 @@ class Fluid(Reportable, ABC):
         """This fluid's properties, with the base liquid's taken from elsewhere."""
         return liquid
 
-    def tabulate(self, T: "pandas.Series", P: "float | pandas.Series" = ATMOSPHERE) -> "pandas.DataFrame":
+    def tabulate(self, T: pandas.Series, P: float | pandas.Series = ATMOSPHERE) -> pandas.DataFrame:
         """The properties at each row of a log. Where T or P has a gap, the row is NaN.
 
         Parameters
@@ -224,7 +290,12 @@ class Fluid(Reportable, ABC):
         >>> Nanofluid.parse("Al2O3[3vol%,40nm]/water").tabulate(log, P=2e5)["rho"].round(1).to_dict()
         {'08:00': 1085.8, '08:10': nan, '08:20': 1078.2}
         """
-        return tabulate(self.at, T, P)
+        import pandas
+
+        if np.ndim(T) != 1:
+            raise NanofluidError("T must be one column of temperatures in K, such as log['T'].")
+        frame: pandas.DataFrame = self.at_like(pandas.Series(T), P).to_frame()
+        return frame
 
     def interval(self, name: str, state: State) -> Interval:
         """What `State.interval` returns."""
@@ -264,3 +335,6 @@ class Fluid(Reportable, ABC):
 
     def __delattr__(self, name: str) -> None:
         raise AttributeError(f"A fluid cannot be changed: replace({name}=...) makes a new one.")
+
+
+point_to_at(Fluid)

@@ -39,6 +39,7 @@ class Liquid(Fluid):
 
     base: "Liquid"
     exact: bool
+    _shown = ("name", "exact")
 
     def __init__(self, name: LiquidLike, exact: bool = False) -> None:
         if isinstance(name, Liquid):

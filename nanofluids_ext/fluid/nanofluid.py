@@ -1,11 +1,16 @@
 """A nanofluid: an immutable recipe of particles in a base liquid."""
 
+from __future__ import annotations
+
 import dataclasses
 import math
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import TypeAlias, TypedDict, Unpack
+from typing import Any, TypeAlias, TypedDict, Unpack
 
+import numpy as np
+
+from ..correlations import catalogue
 from ..correlations.card import Card
 from ..correlations.defaults import general_card
 from ..correlations.materials import Particle
@@ -57,6 +62,11 @@ class Changes(TypedDict, total=False):
 
 
 _LOADING_FIELDS = {"particle", "phi", "w", "d_p", "sphericity", "aspect_ratio"}
+_UNSET = {  # the constructor's defaults
+    **dict.fromkeys(_LOADING_FIELDS - {"particle"} | {"T_ref", "k_anchor", "mu_anchor", "shear_rate"}),
+    **dict.fromkeys(("strict", "extrapolate", "exact"), False),
+    **{"k_model": AUTO, "mu_model": AUTO, "rho_ratio": 1.0, "Cp_ratio": 1.0},
+}
 
 
 class Nanofluid(Fluid):
@@ -72,6 +82,7 @@ class Nanofluid(Fluid):
     ----------
     particle : str, Particle or list of Loading
         A name in the catalogue or a material of your own. For a hybrid, give a list and no other amounts.
+        With no `base`, it is the whole fluid's name, as for `parse`, and any other argument replaces its own.
     base : str, Liquid or thermo.Chemical
         The liquid, as for `Liquid`.
     phi, w : float
@@ -107,14 +118,20 @@ class Nanofluid(Fluid):
     (1078.2, 0.716, 0.1096)
     >>> fluid.k_model, fluid.mu_model
     ('blend', 'typical')
+    >>> fluid == Nanofluid("Al2O3[3vol%,40nm]/water")
+    True
     """
 
     base: Liquid
+    _shown = (
+        "parse", "replace", "calibrate", "stability", "loadings", "phi", "w", "d_p", "volume_fractions", "k_model",
+        "mu_model", "T_ref", "strict", "extrapolate", "shear_rate", "rho_ratio", "Cp_ratio",
+    )  # fmt: skip
 
     def __init__(
         self,
         particle: str | Particle | Sequence[Loading],
-        base: LiquidLike,
+        base: LiquidLike | None = None,
         phi: float | None = None,
         d_p: float | None = None,
         *,
@@ -133,6 +150,12 @@ class Nanofluid(Fluid):
         rho_ratio: float = 1.0,
         Cp_ratio: float = 1.0,
     ) -> None:
+        if base is None:
+            arguments = locals()
+            given = {name: arguments[name] for name, usual in _UNSET.items() if np.any(arguments[name] != usual)}
+            loadings, liquid, keywords = _named(particle).replace(**given)._recipe
+            Nanofluid.__init__(self, loadings, liquid, **dict(keywords))
+            return
         self.loadings = _loadings(particle, phi, w, d_p, sphericity, aspect_ratio)
         self.base = Liquid(base, exact)
         self.T_ref = self.base.source.usual_T() if T_ref is None else number(T_ref, "K", "T_ref")
@@ -245,7 +268,7 @@ class Nanofluid(Fluid):
         return list(dict.fromkeys(ranges))
 
     @staticmethod
-    def parse(name: str) -> "Nanofluid":
+    def parse(name: str) -> Nanofluid:
         """The fluid of a name.
 
         Parameters
@@ -280,7 +303,7 @@ class Nanofluid(Fluid):
             return sizes[0]
         return sum(phi * size for phi, size in zip(self.volume_fractions, sizes, strict=True)) / self.phi
 
-    def replace(self, **changes: Unpack[Changes]) -> "Nanofluid":
+    def replace(self, **changes: Unpack[Changes]) -> Nanofluid:
         """A copy with some of its arguments changed.
 
         Parameters
@@ -318,6 +341,9 @@ class Nanofluid(Fluid):
             rho_ratio=changes.get("rho_ratio", self.rho_ratio),
             Cp_ratio=changes.get("Cp_ratio", self.Cp_ratio),
         )
+
+    def _with_loading(self, measure: str, fraction: float) -> Nanofluid:
+        return with_amount(self, names.Amount(measure, fraction))
 
     def _own_T_ref(self) -> float | None:
         """None if it is the base liquid's usual one."""
@@ -372,7 +398,7 @@ class Nanofluid(Fluid):
         mu_ratio: float | None = None,
         k_error: float = USUAL_ERROR,
         mu_error: float = USUAL_ERROR,
-    ) -> "Nanofluid":
+    ) -> Nanofluid:
         """This fluid, with each card's gain scaled to pass through one measurement made at its present loading.
 
         The result follows loading and temperature as the cards do. Its interval is the error given at the measured
@@ -505,7 +531,7 @@ class Nanofluid(Fluid):
         return f"Nanofluid.parse({str(self)!r})"
 
     @cached_property
-    def _recipe(self) -> tuple[object, ...]:
+    def _recipe(self) -> tuple[tuple[Loading, ...], Liquid, tuple[tuple[str, Any], ...]]:
         """The arguments of `_rebuild`, which are all that sets one nanofluid apart from another."""
         keywords = {
             "k_model": self._models["k"],
@@ -535,6 +561,17 @@ class Nanofluid(Fluid):
         return self._hash
 
 
+def _named(given: object) -> Nanofluid:
+    """The fluid that the constructor is given as one argument."""
+    if isinstance(given, Nanofluid):
+        return given
+    if not isinstance(given, str) or catalogue.particle_as_written(given):
+        raise NanofluidError(
+            'Name the liquid too, as in Nanofluid("Al2O3", "water", phi=0.02) or "Al2O3[2vol%]/water".'
+        )
+    return Nanofluid.parse(given)
+
+
 def _loadings(particle: str | Particle | Sequence[Loading], *amounts: float | None) -> tuple[Loading, ...]:
     if isinstance(particle, str) or not isinstance(particle, Sequence):
         return (Loading(particle, *amounts),)
@@ -544,8 +581,8 @@ def _loadings(particle: str | Particle | Sequence[Loading], *amounts: float | No
     raise NanofluidError("A hybrid is a list such as [Loading('Al2O3', phi=0.01), Loading('Cu', w=0.005)].")
 
 
-def _rebuild(loadings: tuple[Loading, ...], base: Liquid, keywords: tuple[tuple[str, object], ...]) -> Nanofluid:
-    return Nanofluid(loadings, base, **dict(keywords))  # type: ignore[arg-type]  # they are the constructor's own
+def _rebuild(loadings: tuple[Loading, ...], base: Liquid, keywords: tuple[tuple[str, Any], ...]) -> Nanofluid:
+    return Nanofluid(loadings, base, **dict(keywords))
 
 
 def as_fluid(fluid: FluidLike) -> Fluid:

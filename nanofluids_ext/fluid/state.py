@@ -1,15 +1,27 @@
 """A fluid's properties at a temperature and pressure."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
-from typing import NamedTuple, Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..errors import Unsupported
 from ..reportable import Reportable
 from ..units import Values
+from .native.callers_form import CallersForm
+from .native.pipe_flow import PipeFlow
+from .native.shown_names import ShowsItsOwnNames, dir_of
+from .native.spellings import UNITS, add_spellings
 from .source import ENTHALPY, ENTROPY
+
+if TYPE_CHECKING:
+    import pandas
+
+_COLUMNS = ("T", "P", "rho", "Cp", "mu", "k", "Pr", "nu", "alpha", "H", "S")
 
 
 class Interval(NamedTuple):
@@ -26,6 +38,8 @@ class StateOwner(Protocol):
     particle_volume: float
     w: float
 
+    def at(self, T: Values, P: Values) -> State: ...
+
     def column(self, column: int, T: Values, P: Values) -> Values: ...
 
     def liquid_expansion(self, T: Values, P: Values) -> Values: ...
@@ -34,11 +48,13 @@ class StateOwner(Protocol):
 
     def surface_tension(self, T: Values) -> Values: ...
 
-    def interval(self, name: str, state: "State") -> Interval: ...
+    def interval(self, name: str, state: State) -> Interval: ...
 
 
-class State(Reportable):
+class State(Reportable, metaclass=ShowsItsOwnNames):
     """A fluid's properties under thermo's names, as `at` returns them. Each is a float, or an array of states.
+
+    CoolProp's and pyfluids' names work too, such as `rhomass()`, `cp` and `dynamic_viscosity`. All are in SI.
 
     Attributes
     ----------
@@ -64,6 +80,7 @@ class State(Reportable):
     """
 
     __slots__ = ("Cp", "P", "T", "fluid", "k", "mu", "rho")
+    _shown: tuple[str, ...] = (*UNITS, "fluid", "interval", "in_pipe", "to_frame", "to_html", "to_latex", "to_markdown")
 
     def __init__(self, fluid: StateOwner, T: Values, P: Values, properties: Sequence[Values]) -> None:
         self.fluid = fluid
@@ -160,8 +177,85 @@ class State(Reportable):
         """
         return self.fluid.interval(name, self)
 
+    def in_pipe(
+        self,
+        D: ArrayLike | None = None,
+        L: ArrayLike | None = None,
+        *,
+        mass_flow: ArrayLike | None = None,
+        volume_flow: ArrayLike | None = None,
+        velocity: ArrayLike | None = None,
+        Re: ArrayLike | None = None,
+        roughness: ArrayLike = 0.0,
+        T_wall: ArrayLike | None = None,
+        D_inner: ArrayLike | None = None,
+        width: ArrayLike | None = None,
+        height: ArrayLike | None = None,
+    ) -> PipeFlow:
+        """This state flowing in a pipe or a duct, which gives Re, Pr, Pe and Gz, and calls `ht` and `fluids`.
+
+        Parameters
+        ----------
+        D, L : float or array
+            The bore and the length, [m]. The length may be left out.
+        mass_flow, volume_flow, velocity, Re : float or array
+            One of them, [kg/s], [m^3/s], [m/s] or [-].
+        roughness : float or array
+            The wall's, [m].
+        T_wall : float or array, optional
+            It gives a correlation its `mu_w` and `heating`, [K].
+        D_inner : float or array, optional
+            The outer diameter of a core, which makes it an annulus, [m].
+        width, height : float or array, optional
+            In place of `D`, the sides of a rectangular duct, [m].
+
+        Returns
+        -------
+        PipeFlow
+
+        Examples
+        --------
+        >>> import ht
+        >>> from nanofluids_ext import Liquid
+        >>> flow = Liquid("water").at(T=300).in_pipe(D=0.02, L=3.0, velocity=1.0)
+        >>> round(flow.Re), round(flow.h(ht.turbulent_Dittus_Boelter))
+        (23346, 4439)
+        """
+        section = {"D": D, "D_inner": D_inner, "width": width, "height": height, "L": L, "roughness": roughness}
+        flow = {"mass_flow": mass_flow, "volume_flow": volume_flow, "velocity": velocity, "Re": Re}
+        return PipeFlow(self, {**section, **flow, "T_wall": T_wall})
+
+    def to_frame(self) -> pandas.DataFrame:
+        """A row for each state, with T, P, rho, Cp, mu, k, Pr, nu, alpha, H and S as plain numbers in SI.
+
+        Examples
+        --------
+        >>> from nanofluids_ext import Liquid
+        >>> Liquid("water").at(T=[300, 320]).to_frame()["rho"].round(1).tolist()
+        [996.6, 989.4]
+        """
+        import pandas
+
+        return pandas.DataFrame({name: np.ravel(self._in_si(name)) for name in _COLUMNS})
+
+    @property
+    def _form(self) -> CallersForm:
+        return CallersForm()
+
+    def _in_si(self, name: str) -> Values:
+        values: Values = getattr(self, name)
+        return values
+
+    def _at_temperature(self, T: Values) -> State:
+        return self.fluid.at(T, self.P)
+
+    __dir__ = dir_of
+
     def __repr__(self) -> str:
         values = ", ".join(f"{name}={getattr(self, name)!r}" for name in ("T", "P", "rho", "Cp", "mu", "k"))
         return f"<State of {self.fluid}: {values}>"
 
     __str__ = __repr__
+
+
+add_spellings(State)

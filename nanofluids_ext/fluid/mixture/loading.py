@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
 
+import numpy as np
+
 from ...correlations import catalogue, defaults
 from ...correlations.materials import Particle
 from ...errors import NanofluidError
@@ -69,6 +71,10 @@ class Loading:
             set_field(self, name, value)
         if (phi is None) == (w is None):
             raise NanofluidError("Give one loading: phi= (volume fraction) or w= (mass fraction), as phi=0.03.")
+        if any(np.ndim(amount) for amount in (phi, w) if amount is not None):
+            raise NanofluidError(
+                "A recipe's loading must be one number: for many, use fluid.at(T, phi=[...]) or sweep()."
+            )
         convert_fields(self, those_given(self, _UNITS), or_zero=("phi", "w"))
         self._check_sizes()
 

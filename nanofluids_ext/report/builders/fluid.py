@@ -7,6 +7,7 @@ import numpy as np
 
 from ...errors import collect_warnings
 from ...fluid.base import Fluid
+from ...fluid.gathered import GatheredState
 from ...fluid.nanofluid import ratios_of
 from ...fluid.state import State
 from ...fluid.suspension.slip import Slip
@@ -22,6 +23,7 @@ from ..document import (
     Warnings,
     document_of,
     in_words,
+    records,
     rows_of,
     tabulated,
 )
@@ -57,6 +59,16 @@ def _state(state: State, full: bool = False) -> Document:
         tables = _one_state(fluid, state) if np.ndim(state.rho) == 0 else [_many_states(state, full)]
     warnings = fluid.range_messages(float(T.min()), float(T.max())) if T.size else []
     return Document(name_of(fluid), [Paragraphs(lines), *tables, Warnings(warnings)])
+
+
+@document_of.register
+def _gathered(state: GatheredState, full: bool = False) -> Document:
+    frame = state.to_frame().rename(columns=TITLES | {"T": "T (K)"})
+    shown = frame.iloc[: None if full else _MOST_ROWS, :-4]
+    title = (
+        f"{name_of(state.fluid)}{f', the first {len(shown)} of {len(frame)} states' if len(shown) < len(frame) else ''}"
+    )
+    return Document(name_of(state.fluid), [tabulated(records(shown, index=False), title)])
 
 
 def _one_state(fluid: Fluid, state: State) -> list[Block]:

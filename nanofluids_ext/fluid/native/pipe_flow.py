@@ -1,0 +1,276 @@
+"""A state that flows in a pipe or a duct: its dimensionless numbers, and the step into `ht` and `fluids`."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Any, Protocol
+
+import fluids.friction
+import numpy as np
+
+from ...correlations.library import LAMINAR_TITLES
+from ...correlations.library_ranges import LAMINAR_END, RANGES, faults
+from ...errors import NanofluidError, warn
+from ...units import Values
+from .callers_form import CallersForm, with_gaps
+from .keywords import Function, Wanted, wanted_by
+from .spellings import UNITS
+
+_SIZES = dict.fromkeys(("D", "D_inner", "width", "height", "L", "roughness"), "m")
+_FLOWS = {"mass_flow": "kg/s", "volume_flow": "m^3/s", "velocity": "m/s", "Re": ""}
+_UNITS = UNITS | _SIZES | _FLOWS | {"area": "m^2", "T_wall": "K", "mu_w": "Pa*s", "mass_flow_if_round": "kg/s"}
+_OF_THE_STATE = ("T", "P", "rho", "Cp", "mu", "k", "Pr", "nu", "alpha", "phi")
+_LOSSES = {"one_phase_dP": "Pa", "one_phase_dP_gravitational": "Pa", "dP_from_K": "Pa", "head_from_K": "m"}
+
+
+class FlowingState(Protocol):
+    """What a flow asks of its state."""
+
+    @property
+    def _form(self) -> CallersForm: ...
+
+    def _in_si(self, name: str) -> Values: ...
+
+    def _at_temperature(self, T: Values) -> FlowingState: ...
+
+
+def _value(name: str, words: str) -> property:
+    def get(flow: PipeFlow) -> Any:
+        if name not in flow._known:
+            raise NanofluidError(f"{name} needs the length: give the flow its L=.")
+        return flow._given_back(flow._known[name], _UNITS.get(name, ""), name)
+
+    return property(get, doc=f"{words}, [{_UNITS.get(name) or '-'}].")
+
+
+class PipeFlow:
+    """What `State.in_pipe` returns. Its results are arrays, pint quantities or Series if anything that went in was.
+
+    Examples
+    --------
+    >>> import fluids, ht
+    >>> from nanofluids_ext import Nanofluid
+    >>> flow = Nanofluid("Al2O3[2vol%]/water").at(T=320).in_pipe(D=0.02, L=3.0, mass_flow=0.4)
+    >>> round(flow.Re), round(flow.call(ht.turbulent_Gnielinski)), round(flow.dP(fluids.friction_factor))
+    (35364, 193, 2621)
+    """
+
+    Re = _value("Re", "The Reynolds number, on the hydraulic diameter")
+    Pr = _value("Pr", "The Prandtl number")
+    Pe = _value("Pe", "The Peclet number, Re Pr")
+    Gz = _value("Gz", "The Graetz number, Re Pr D / L")
+    D = _value("D", "The hydraulic diameter")
+    area = _value("area", "The area of the section")
+    velocity = _value("velocity", "The mean velocity")
+    mass_flow = _value("mass_flow", "The mass flow")
+    volume_flow = _value("volume_flow", "The volume flow")
+
+    def __init__(self, state: FlowingState, given: Mapping[str, object]) -> None:
+        given = {name: value for name, value in given.items() if value is not None}
+        self._form = state._form.joined(*given.values())
+        values = {name: _positive(name, value) for name, value in given.items()}
+        known: dict[str, Any] = {name: state._in_si(name) for name in _OF_THE_STATE}
+        self._shape = self._form.shape_of(known["rho"], *values.values())
+        known |= _section(values)
+        known |= _flow(values, known)
+        if "L" in values:
+            known |= {"L": values["L"], "Gz": known["Pe"] * known["D"] / values["L"]}
+        if "T_wall" in values:
+            wall = state._at_temperature(values["T_wall"])
+            known |= {"mu_w": wall._in_si("mu"), "Pr_w": wall._in_si("Pr"), "heating": values["T_wall"] >= known["T"]}
+        self._known: dict[str, Values] = known
+        self._is_round = values.keys().isdisjoint({"D_inner", "width"})
+
+    def keywords(self, function: Function | str, **given: Any) -> dict[str, Any]:
+        """The keywords with which to call a function of `ht` or `fluids`, or one of your own.
+
+        They are in SI, and are quantities only for a function from `fluids.units` or `ht.units`. `fd` is that of
+        `fluids.friction_factor`. In a duct that is not round, `m` is the flow of a round one at the same velocity.
+
+        Parameters
+        ----------
+        function : function or str
+            The function, or its name.
+        **given
+            Any arguments that the flow does not know, or that are to replace its own.
+
+        Examples
+        --------
+        >>> import ht
+        >>> from nanofluids_ext import Liquid
+        >>> list(Liquid("water").at(T=300).in_pipe(D=0.02, velocity=1.0).keywords(ht.turbulent_Gnielinski))
+        ['Re', 'Pr', 'fd']
+        """
+        wanted = self._wanted(function, given)
+        values = self._values(wanted)
+        if wanted.takes_quantities:
+            from fluids.units import u
+
+            units = {name: _UNITS.get(own) for name, own in wanted.names.items()}
+            values |= {name: u.Quantity(values[name], unit) for name, unit in units.items() if unit}
+        return values | given
+
+    def call(self, function: Function | str, **given: Any) -> Any:
+        """Call the function with its `keywords`, once for each element. It warns outside a correlation's range.
+
+        Examples
+        --------
+        >>> import fluids
+        >>> from nanofluids_ext import Liquid
+        >>> Liquid("water").at(T=300).in_pipe(D=0.02, Re=[1e4, 1e5]).call(fluids.Blasius).round(4)
+        array([0.0316, 0.0178])
+        """
+        form = self._form.joined(*given.values())
+        result, name = self._evaluate(function, given, form)
+        is_number = np.asarray(result).dtype.kind == "f"
+        # The unit of what other functions return is not known, so it is a quantity only for these.
+        form = form if is_number and (name in _LOSSES or name in RANGES) else form._replace(quantity=None)
+        return form.given_back(result, _LOSSES.get(name, ""), name) if is_number else result
+
+    def h(self, nusselt: Function | str | Any, **given: Any) -> Any:
+        """The heat-transfer coefficient, [W/(m^2 K)], from a function that gives Nu, or from Nu itself.
+
+        Examples
+        --------
+        >>> from nanofluids_ext import Liquid
+        >>> round(Liquid("water").at(T=300).in_pipe(D=0.02, Re=1000).h("laminar_Q_const"))
+        133
+        """
+        return self._scaled(nusselt, given, self._known["k"] / self._known["D"], "W/(m^2*K)", "h")
+
+    def dP(self, friction: Function | str | Any = fluids.friction.friction_factor, **given: Any) -> Any:
+        """The loss to friction over `L`, [Pa], from a function that gives Darcy's factor, or from that factor.
+
+        Examples
+        --------
+        >>> from nanofluids_ext import Liquid
+        >>> round(Liquid("water").at(T=300).in_pipe(D=0.02, L=2.0, velocity=1.0).dP(0.02))
+        997
+        """
+        if "L" not in self._known:
+            raise NanofluidError("dP needs the length: give the flow its L=.")
+        rho, velocity, L, D = (self._known[name] for name in ("rho", "velocity", "L", "D"))
+        return self._scaled(friction, given, L / D * rho * velocity**2 / 2, "Pa", "dP")
+
+    def _scaled(self, source: Any, given: dict[str, Any], scale: Values, unit: str, name: str) -> Any:
+        form = self._form.joined(source, *given.values())
+        if isinstance(source, str) or callable(source):
+            factor, called = self._evaluate(source, given, form)
+            if called in _LOSSES or given.get("Darcy") is False or _is_of_the_other_kind(called, name):
+                raise NanofluidError(
+                    f"{name} takes {'a Nusselt number' if name == 'h' else 'a Darcy factor'}: use call() for {called}."
+                )
+        else:
+            factor = with_gaps(source, "", "The factor")
+        if np.any(factor <= 0):
+            raise NanofluidError(f"The correlation is not positive here, so there is no {name}: choose another.")
+        form.shape_of(factor, scale, np.empty(self._shape))
+        return form.given_back(_plain(factor * scale * np.ones(self._shape)), unit, name)
+
+    def _wanted(self, function: Function | str, given: Mapping[str, object]) -> Wanted:
+        return wanted_by(function, {*self._known, "fd", "fd_smooth"}, given)
+
+    def _values(self, wanted: Wanted) -> dict[str, Any]:
+        for name, eD in (("fd", self._known["eD"]), ("fd_smooth", 0.0)):
+            if name in wanted.names.values() and name not in self._known:
+                self._known[name] = _each(fluids.friction.friction_factor, {"Re": self._known["Re"], "eD": eD})
+        return {name: self._known[own] for name, own in wanted.names.items()}
+
+    def _evaluate(self, function: Function | str, given: Mapping[str, Any], form: CallersForm) -> tuple[Any, str]:
+        wanted = self._wanted(function, given)
+        keywords = self._values(wanted) | {name: _in_si(name, value) for name, value in given.items()}
+        numbers = [value for value in keywords.values() if isinstance(value, np.ndarray)]
+        shape, name = form.shape_of(np.empty(self._shape), *numbers), getattr(wanted.function, "__name__", "result")
+        if str(getattr(wanted.function, "__module__", "")).startswith(("ht.", "fluids.")):
+            self._check_range(name, given.get("Method"))
+        return _each(wanted.function, keywords, shape), name
+
+    def _check_range(self, name: str, method: object) -> None:
+        known = self._known
+        columns = np.broadcast_arrays(known["Re"], known["Pr"], known["eD"], known.get("L", math.inf) / known["D"])
+        points = {
+            point for point in zip(*(one.ravel().tolist() for one in columns), strict=True) if not math.isnan(point[0])
+        }
+        found = sorted({fault for point in points for fault in faults(name, *point)}) if name in RANGES else []
+        if not self._is_round and (name in RANGES or name == "one_phase_dP") and np.any(known["Re"] <= LAMINAR_END):
+            found.append("it is for a round tube, and laminar flow depends on the section's shape")
+        if name == "Nu_conv_internal" and method in LAMINAR_TITLES:
+            found.append(f"ht 1.2.0 sends this Method to another formula; call {LAMINAR_TITLES[str(method)]} itself")
+        for fault in found:
+            warn(f"correlation {name!r}: {fault}")
+
+    def _given_back(self, values: Values, unit: str, name: str) -> Any:
+        return self._form.given_back(_plain(values * np.ones(self._shape)), unit, name)
+
+    def __repr__(self) -> str:
+        shown = ", ".join(f"{name}={self._known[name]!r}" for name in ("Re", "Pr", "D", "velocity"))
+        return f"<PipeFlow: {shown}>"
+
+
+def _plain(values: Any) -> Any:
+    return values if np.ndim(values) else float(values)
+
+
+def _positive(name: str, given: object) -> Values:
+    values = with_gaps(given, _UNITS[name], name)
+    is_wrong = np.isinf(values) | (values < 0 if name == "roughness" else values <= 0)
+    if np.any(is_wrong):
+        raise NanofluidError(f"{name} must be finite and above zero: leave out the rest, or set them to NaN.")
+    return values
+
+
+def _in_si(name: str, given: Any) -> Any:
+    """An argument that the user adds. Words, flags and None pass as they are."""
+    if hasattr(given, "to_base_units"):
+        given = given.m_as("degree") if "angle" in name else given.to_base_units().magnitude
+    return with_gaps(given, "", name) if np.ndim(given) else given
+
+
+def _is_of_the_other_kind(called: str, wanted: str) -> bool:
+    from ht import conv_internal
+
+    return called in (fluids.friction.__all__ if wanted == "h" else conv_internal.__all__)
+
+
+def _section(given: Mapping[str, Values]) -> dict[str, Values]:
+    sizes = given.keys() & {"D", "D_inner", "width", "height"}
+    if sizes == {"width", "height"}:
+        a, b = given["width"], given["height"]
+        found = {"D": 2 * a * b / (a + b), "area": a * b, "a_r": _plain(np.minimum(a, b) / np.maximum(a, b))}
+    elif sizes in ({"D"}, {"D", "D_inner"}):
+        outer, inner = given["D"], given.get("D_inner", 0.0)
+        found = {"D": outer - inner, "area": math.pi * (outer**2 - inner**2) / 4}
+    else:
+        raise NanofluidError("Give a pipe's bore D, an annulus's D and D_inner, or a duct's width and height.")
+    roughness = given.get("roughness", 0.0)
+    if np.any(found["D"] <= 2 * roughness):
+        raise NanofluidError("D_inner or the roughness would close the passage: give every size in metres.")
+    return found | {"roughness": roughness, "eD": roughness / found["D"]}
+
+
+def _flow(given: Mapping[str, Values], known: Mapping[str, Values]) -> dict[str, Values]:
+    kinds = given.keys() & _FLOWS.keys()
+    if len(kinds) != 1:
+        raise NanofluidError("Give exactly one of mass_flow, volume_flow, velocity and Re.")
+    rho, area, D = known["rho"], known["area"], known["D"]
+    for_each_velocity = {"mass_flow": rho * area, "volume_flow": area, "velocity": 1.0, "Re": D / known["nu"]}
+    kind = kinds.pop()
+    velocity = given[kind] / for_each_velocity[kind]
+    found = {name: velocity * factor for name, factor in for_each_velocity.items()} | {kind: given[kind]}
+    return found | {"Pe": found["Re"] * known["Pr"], "mass_flow_if_round": rho * velocity * math.pi * D**2 / 4}
+
+
+def _each(function: Function, keywords: Mapping[str, Any], shape: tuple[int, ...] = ()) -> Any:
+    """The libraries' functions take only floats. An element with a gap among its arguments is NaN."""
+    arrays = {name: value for name, value in keywords.items() if isinstance(value, np.ndarray)}
+    shape = np.broadcast_shapes(shape, *(value.shape for value in arrays.values()))
+    if not shape:
+        return function(**keywords)
+    columns = [np.broadcast_to(value, shape).ravel().tolist() for value in arrays.values()]
+    results = np.empty(math.prod(shape), object)
+    for place in range(len(results)):
+        own = {name: column[place] for name, column in zip(arrays, columns, strict=True)}
+        results[place] = math.nan if any(map(math.isnan, own.values())) else function(**{**keywords, **own})
+    is_numbers = all(isinstance(one, float | int) for one in results)
+    return (results.astype(float) if is_numbers else results).reshape(shape)
