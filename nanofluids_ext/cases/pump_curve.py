@@ -1,5 +1,7 @@
 """A pump's curve from a table in a file."""
 
+from __future__ import annotations
+
 from typing import Any, Unpack
 
 import numpy as np

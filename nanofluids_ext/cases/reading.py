@@ -1,5 +1,7 @@
 """Reading a case file. Nothing in it is evaluated."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from functools import partial
 from pathlib import Path

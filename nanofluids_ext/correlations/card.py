@@ -1,5 +1,7 @@
 """A card: one correlation as data, with what it was fitted to and where it comes from."""
 
+from __future__ import annotations
+
 import math
 import re
 from collections.abc import Callable, Mapping, Set

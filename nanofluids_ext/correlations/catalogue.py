@@ -1,5 +1,7 @@
 """The cards, particles and liquids known to this process: those shipped, and those the user adds."""
 
+from __future__ import annotations
+
 import dataclasses
 import re
 import tomllib

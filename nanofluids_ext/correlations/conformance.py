@@ -1,5 +1,7 @@
 """The check that every card passes."""
 
+from __future__ import annotations
+
 import dataclasses
 import itertools
 import math

@@ -1,5 +1,7 @@
 """Particles and catalogue liquids, as data."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field

@@ -1,5 +1,7 @@
 """What the particles and the pump's electricity cost."""
 
+from __future__ import annotations
+
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass

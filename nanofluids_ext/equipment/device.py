@@ -1,5 +1,7 @@
 """What a device declares about itself, and the sizing that follows from that."""
 
+from __future__ import annotations
+
 import copy
 import dataclasses
 import inspect

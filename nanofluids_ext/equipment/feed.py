@@ -1,5 +1,7 @@
 """A stream as it is fed to a device."""
 
+from __future__ import annotations
+
 from dataclasses import KW_ONLY, dataclass
 from typing import TypedDict
 

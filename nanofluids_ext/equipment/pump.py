@@ -1,5 +1,7 @@
 """A pump's curve, and the point at which a fluid runs on it."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
@@ -107,7 +109,7 @@ class Pump:
         return curves
 
     @cached_property
-    def alone(self) -> "Pump":
+    def alone(self) -> Pump:
         """The pump without the rest of its loop."""
         return replace(self, loop_loss=0.0, loop_flow=None, pipe_D=None, pipe_L=None)
 

@@ -1,5 +1,7 @@
 """The formats, and the range over which a fluid can be written in each."""
 
+from __future__ import annotations
+
 import dataclasses
 import math
 import re

@@ -1,5 +1,7 @@
 """The record of one fluid's performance in any device, whose fields say how they are reported."""
 
+from __future__ import annotations
+
 import dataclasses
 import math
 from collections.abc import Mapping
@@ -138,7 +140,7 @@ class Performance(Reportable):
     shear_rate: float | None = reported("shear rate at the wall", "1/s", detail=ALONE)
     flow_index: float | None = reported("flow index", detail=ALONE)
     resistance_shares: Mapping[str, float] = field(default_factory=dict, compare=False)
-    parts: Mapping[str, "Performance"] = field(default_factory=dict, compare=False, repr=False)
+    parts: Mapping[str, Performance] = field(default_factory=dict, compare=False, repr=False)
     extras: tuple[Entry, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:

@@ -1,5 +1,7 @@
 """Temperatures, h and pressure loss along a device."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -38,7 +40,7 @@ class Profile:
     h: Array
     dP: Array
 
-    def to_frame(self) -> "pandas.DataFrame":
+    def to_frame(self) -> pandas.DataFrame:
         """A row for each x, in SI."""
         import pandas
 

@@ -1,5 +1,7 @@
 """What a device reports for one fluid at one flow."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, field
 from typing import Protocol, TypeVar
@@ -13,7 +15,7 @@ from .profile import Profile
 class Traceable(Protocol):
     """What works out a rating's profile, when it is asked for."""
 
-    def profile(self, rating: "Rating") -> Profile:
+    def profile(self, rating: Rating) -> Profile:
         """It ends at the rating's own values."""
 
 

@@ -1,5 +1,7 @@
 """The performance that a user's own calculation or measurement gives."""
 
+from __future__ import annotations
+
 import dataclasses
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass

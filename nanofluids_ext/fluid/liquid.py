@@ -1,5 +1,7 @@
 """A plain liquid."""
 
+from __future__ import annotations
+
 from typing import Protocol, TypeAlias
 
 from ..correlations import catalogue
@@ -37,7 +39,7 @@ class Liquid(Fluid):
     1035
     """
 
-    base: "Liquid"
+    base: Liquid
     exact: bool
     _shown = ("name", "exact")
 

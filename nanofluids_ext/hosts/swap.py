@@ -1,5 +1,7 @@
 """Putting a swap in force, in code that is not edited."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -1,5 +1,7 @@
 """From a table's typed columns to measurements: conductivities and viscosities as ratios to the base liquid."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from functools import cache
 from typing import TYPE_CHECKING, TypeVar, Unpack
@@ -48,7 +50,7 @@ def read_measurements(
     T: float | None = None,
     loading: str | None = None,
     **options: Unpack[TableOptions],
-) -> "pandas.DataFrame":
+) -> pandas.DataFrame:
     """Read a table of measured conductivities or viscosities, and return it as it was understood.
 
     Parameters
@@ -128,7 +130,7 @@ def measurements_in(
     T: float | None = None,
     loading: str | None = None,
     **options: Unpack[TableOptions],
-) -> "pandas.DataFrame":
+) -> pandas.DataFrame:
     """As `read_measurements`, with a Particle and a Liquid in each row."""
     table = joined(read_sheets(source, _WANTED, having=MEASURED, **options))
     measure = _measure_of_loading(table, loading)
@@ -293,7 +295,7 @@ def _on_own_blanks(table: Table, name: str, library: Array, loading: str) -> Arr
     return expected
 
 
-def _as_frame(table: Table) -> "pandas.DataFrame":
+def _as_frame(table: Table) -> pandas.DataFrame:
     import pandas
 
     columns = {

@@ -1,5 +1,7 @@
 """What to weigh to make a nanofluid, from powder or from stock dispersions."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple

@@ -1,5 +1,7 @@
 """Scoring the catalogue's cards on measurements."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple, Unpack
 
@@ -42,10 +44,10 @@ class Validation(Reportable):
         each point in turn.
     """
 
-    scores: "pandas.DataFrame"
-    by_study: "pandas.DataFrame"
+    scores: pandas.DataFrame
+    by_study: pandas.DataFrame
     notes: list[str]
-    intervals: "pandas.DataFrame | None" = None
+    intervals: pandas.DataFrame | None = None
 
 
 def validate(
@@ -85,11 +87,11 @@ def validate(
 class Scores(NamedTuple):
     """As in Validation."""
 
-    scores: "pandas.DataFrame"
-    by_study: "pandas.DataFrame"
+    scores: pandas.DataFrame
+    by_study: pandas.DataFrame
 
 
-def score(points: "pandas.DataFrame", *, only_suitable: bool = False) -> Scores:
+def score(points: pandas.DataFrame, *, only_suitable: bool = False) -> Scores:
     """Of measurements that have been read. A card is suitable if it holds for their particles and their liquid."""
     import pandas
 

@@ -1,5 +1,7 @@
 """A published or advertised gain, set against what the fluid's properties explain."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, field
 from typing import NamedTuple

@@ -4,6 +4,8 @@ R, C, M and K are the nanofluid's density, heat capacity, viscosity and conducti
 may be arrays. The turbulent forms rest on Dittus-Boelter and Blasius (W. Yu et al. 2010, doi 10.1063/1.3435487).
 """
 
+from __future__ import annotations
+
 from typing import NamedTuple
 
 import numpy as np

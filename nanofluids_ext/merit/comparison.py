@@ -1,5 +1,7 @@
 """A nanofluid against its reference liquid, in any device and on every basis."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
@@ -35,7 +37,7 @@ class Comparison(Findings):
     -0.25
     """
 
-    def to_frame(self) -> "pandas.DataFrame":
+    def to_frame(self) -> pandas.DataFrame:
         """A row for each basis: the figures, the nanofluid's rating in SI, and the reason if it is not met."""
         import pandas
 

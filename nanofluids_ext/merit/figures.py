@@ -1,5 +1,7 @@
 """The figures of merit of two results."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -135,7 +137,7 @@ class Merit(Reportable):
     entropy_ratio: float | None = None
     mouromtseff: float | None = None
     prasher: float | None = None
-    brackets: tuple["Merit", ...] = field(default=(), repr=False)
+    brackets: tuple[Merit, ...] = field(default=(), repr=False)
     operating_point: OperatingPoint | None = field(default=None, repr=False)
     reference_point: OperatingPoint | None = field(default=None, repr=False)
     size_ratio: float | None = field(default=None, repr=False)
@@ -162,7 +164,7 @@ class Merit(Reportable):
         return self.operating_point, self.reference_point
 
     @property
-    def sides(self) -> tuple["Merit", ...]:
+    def sides(self) -> tuple[Merit, ...]:
         """This Merit if it is met; else its brackets, if it has any."""
         return self.brackets if self.reason else (self,)
 

@@ -1,5 +1,7 @@
 """What a comparison finds: the figures on each basis, their intervals, the verdict and the warnings."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property

@@ -1,5 +1,7 @@
 """The break-even map: the conductivity that each viscosity needs, under the properties that the fluid may have."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING
@@ -33,10 +35,10 @@ def plot_break_even(
     *,
     figure: str | None = None,
     bases: Sequence[str] = ("pumping_power", "volume_flow"),
-    ax: "Axes | None" = None,
+    ax: Axes | None = None,
     reference: FluidLike | None = None,
     **conditions: object,
-) -> "Axes":
+) -> Axes:
     """The conductivity ratio needed at each viscosity ratio, under the cloud of properties that the fluid may have.
 
     Parameters

@@ -1,5 +1,7 @@
 """A campaign's figures, at the width of a journal's column."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
@@ -24,7 +26,7 @@ _LABELS = {
 }
 
 
-def _draw_points(study: Campaign, frame: "pandas.DataFrame", x: str, y: str, ax: "Axes") -> None:
+def _draw_points(study: Campaign, frame: pandas.DataFrame, x: str, y: str, ax: Axes) -> None:
     """Each fluid has one marker and colour in every figure."""
     for n, one in enumerate(study.series):
         own = frame[frame["fluid"] == one.label].dropna(subset=y)
@@ -35,7 +37,7 @@ def _draw_points(study: Campaign, frame: "pandas.DataFrame", x: str, y: str, ax:
                 ax.plot(own[x], own[y], linewidth=0.6, **line_style(n))
 
 
-def _against_Re(study: Campaign, ax: "Axes", quantity: str) -> None:
+def _against_Re(study: Campaign, ax: Axes, quantity: str) -> None:
     frame = study.runs if quantity in study.runs else study.performance
     if quantity not in frame or not frame[quantity].count():
         raise NanofluidError(f"The campaign has no {quantity} to draw: see its notes.")
@@ -59,7 +61,7 @@ def _against_Re(study: Campaign, ax: "Axes", quantity: str) -> None:
     for_journal(ax, columns=2 if frame is study.performance or len(study.series) > 6 else 1)
 
 
-def _parity(study: Campaign, ax: "Axes", quantity: str) -> None:
+def _parity(study: Campaign, ax: Axes, quantity: str) -> None:
     import pandas
 
     fits = [fit.points for fit in study.correlations if fit.quantity == quantity]
@@ -70,7 +72,7 @@ def _parity(study: Campaign, ax: "Axes", quantity: str) -> None:
     draw_parity(ax, np.asarray(points[quantity]), np.asarray(points["fitted"]), "Nu" if quantity == "Nu" else "f")
 
 
-CAMPAIGN_FIGURES: dict[str, Callable[[Campaign, "Axes"], None]] = {
+CAMPAIGN_FIGURES: dict[str, Callable[[Campaign, Axes], None]] = {
     "nusselt": partial(_against_Re, quantity="Nu"),
     "friction": partial(_against_Re, quantity="fd"),
     "tpf": partial(_against_Re, quantity="tpf"),
@@ -81,7 +83,7 @@ CAMPAIGN_FIGURES: dict[str, Callable[[Campaign, "Axes"], None]] = {
 }
 
 
-def plot_campaign(study: Campaign, figure: str = "nusselt", *, ax: "Axes | None" = None) -> "Axes":
+def plot_campaign(study: Campaign, figure: str = "nusselt", *, ax: Axes | None = None) -> Axes:
     """One of a campaign's figures with its error bars, 90 mm wide.
 
     Parameters

@@ -1,5 +1,7 @@
 """Measured points, the curves that were fitted to them, and their residuals."""
 
+from __future__ import annotations
+
 from contextlib import suppress
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -52,7 +54,7 @@ def plot_fit(fit: Fit, *, axes: AxesGrid | None = None) -> AxesGrid:
     return axes
 
 
-def _plot_flow_curves(fit: Fit, top: "Axes", bottom: "Axes") -> None:
+def _plot_flow_curves(fit: Fit, top: Axes, bottom: Axes) -> None:
     """Against shear rate, with a curve for each loading at its mean temperature."""
     rates = np.geomspace(*fit.cards["mu"].ranges["shear_rate"], 61)
     for n, (_, points) in enumerate(fit.points.dropna(subset="mu_fit").groupby("phi")):
@@ -71,7 +73,7 @@ def _plot_flow_curves(fit: Fit, top: "Axes", bottom: "Axes") -> None:
     top.legend()
 
 
-def _plot_one(fit: Fit, name: str, top: "Axes", bottom: "Axes") -> None:
+def _plot_one(fit: Fit, name: str, top: Axes, bottom: Axes) -> None:
     """A fit that follows temperature has a line for each of up to seven, in the colour of its points."""
     from matplotlib.cm import ScalarMappable
     from matplotlib.colors import Normalize
@@ -142,7 +144,7 @@ def plot_parity(fit: Fit, *, axes: AxesGrid | None = None) -> AxesGrid:
     return axes
 
 
-def draw_parity(ax: "Axes", measured: Array, fitted: Array, quantity: str) -> None:
+def draw_parity(ax: Axes, measured: Array, fitted: Array, quantity: str) -> None:
     """The diagonal, the band, the labels and the legend, about points that are drawn already."""
     found = goodness(measured, fitted)
     band = float(np.max(abs(fitted / measured - 1)))

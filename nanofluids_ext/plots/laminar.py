@@ -1,5 +1,7 @@
 """The laminar model's temperature field."""
 
+from __future__ import annotations
+
 from ..flow.laminar_model.laminar_case import LaminarField
 from ..units import ZERO_CELSIUS
 from .style import AxesGrid, grid_of_axes, line_style, plain_text

@@ -1,5 +1,7 @@
 """Figures of merit against flow, or against whatever a sweep has varied."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
@@ -25,7 +27,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def plot_sweep(frame: "pandas.DataFrame", figure: str = "heat_ratio", *, ax: "Axes | None" = None) -> "Axes":
+def plot_sweep(frame: pandas.DataFrame, figure: str = "heat_ratio", *, ax: Axes | None = None) -> Axes:
     """A figure of merit against the first thing varied, with a line for each basis and each other value.
 
     Parameters
@@ -56,7 +58,7 @@ def plot_sweep(frame: "pandas.DataFrame", figure: str = "heat_ratio", *, ax: "Ax
     return ax
 
 
-def _finish(ax: "Axes", x: str, figure: str, *, is_logarithmic: bool) -> None:
+def _finish(ax: Axes, x: str, figure: str, *, is_logarithmic: bool) -> None:
     ax.axhline(FIGURES[figure].neutral, color="0.4", linewidth=0.8, label="break-even")
     ax.set(xlabel=axis_label(x), ylabel=f"{FIGURES[figure].label} (–), good if {FIGURES[figure].favourable}")
     if is_logarithmic:
@@ -78,10 +80,10 @@ def plot_merit(
     figure: str = "fom_h",
     *,
     bases: Iterable[str] = tuple(BASES),
-    ax: "Axes | None" = None,
+    ax: Axes | None = None,
     reference: FluidLike | None = None,
     **conditions: object,
-) -> "Axes":
+) -> Axes:
     """A figure of merit against flow, with a line for each basis.
 
     Parameters
@@ -114,7 +116,7 @@ def plot_merit(
     return ax
 
 
-def plot_verdict(comparison: Comparison, *, ax: "Axes | None" = None) -> "Axes":
+def plot_verdict(comparison: Comparison, *, ax: Axes | None = None) -> Axes:
     """The verdict's own figure at equal pumping power, from a fifth to five times the flow, with the verdict marked.
 
     Parameters

@@ -1,5 +1,7 @@
 """A rating's profile along the length."""
 
+from __future__ import annotations
+
 from ..flow.rating import Rating
 from ..units import ZERO_CELSIUS
 from .style import AxesGrid, grid_of_axes, line_style, plain_text

@@ -1,5 +1,7 @@
 """A fluid's properties against temperature and loading."""
 
+from __future__ import annotations
+
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -25,8 +27,8 @@ def plot_property(
     T: ArrayLike | None = None,
     phi: ArrayLike | None = None,
     P: float = ATMOSPHERE,
-    ax: "Axes | None" = None,
-) -> "Axes":
+    ax: Axes | None = None,
+) -> Axes:
     """One property against temperature, with a line for each loading; or the other way round.
 
     Parameters

@@ -1,5 +1,7 @@
 """The Wilson plot of an exchanger's log."""
 
+from __future__ import annotations
+
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,7 +14,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def plot_wilson(log: ExchangerLog, *, ax: "Axes | None" = None) -> "Axes":
+def plot_wilson(log: ExchangerLog, *, ax: Axes | None = None) -> Axes:
     """The runs' resistances, and the line whose intercept is all but the coolant's film.
 
     Parameters

@@ -1,5 +1,7 @@
 """A script as a device for `compare`, `optimum`, break-even and `sweep`."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 
 from ..equipment.costs import Costs
@@ -109,7 +111,7 @@ class Script:
         )
 
     @classmethod
-    def _from_setup(cls, setup: Setup, roles: Roles, swap: Liquid, friction: Friction | None) -> "Script":
+    def _from_setup(cls, setup: Setup, roles: Roles, swap: Liquid, friction: Friction | None) -> Script:
         """From the parts that the command line has made already."""
         script = object.__new__(cls)
         script.setup, script.roles, script.swap, script.friction = setup, roles, swap, friction

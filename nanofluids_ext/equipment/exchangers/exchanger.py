@@ -1,5 +1,7 @@
 """What every exchanger of two streams does: rating and sizing."""
 
+from __future__ import annotations
+
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -102,7 +104,7 @@ class Exchanger(Device, ABC):
             raise goal.impossible(*longest.own, largest, limit)
         return self._smallest(exchange_at, goal)
 
-    def _smallest(self, exchange_at: Callable[[float], Exchange], goal: "Goal") -> ExchangerRating:
+    def _smallest(self, exchange_at: Callable[[float], Exchange], goal: Goal) -> ExchangerRating:
         own = exchange_at(1.0).own
         needed = goal.duty_for(*own)
         duties = [0.0]

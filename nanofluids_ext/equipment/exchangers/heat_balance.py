@@ -1,5 +1,7 @@
 """The heat balance of two streams on either side of a wall."""
 
+from __future__ import annotations
+
 import dataclasses
 import math
 from collections.abc import Callable

@@ -1,5 +1,7 @@
 """A cold plate of parallel rectangular channels under a set heat load."""
 
+from __future__ import annotations
+
 import dataclasses
 import math
 from dataclasses import MISSING, dataclass

@@ -1,5 +1,7 @@
 """The flat-plate solar collector, on the Hottel-Whillier equations."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import MISSING, dataclass
 from typing import ClassVar, NamedTuple, Unpack

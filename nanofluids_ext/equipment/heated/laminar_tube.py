@@ -1,5 +1,7 @@
 """The two-dimensional laminar model with thermal dispersion."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import TypedDict, Unpack
 

@@ -1,5 +1,7 @@
 """A straight round tube at a set heat flux or wall temperature."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, field
 from typing import Any, ClassVar

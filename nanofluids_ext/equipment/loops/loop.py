@@ -1,5 +1,7 @@
 """A closed loop, which is a device like any other."""
 
+from __future__ import annotations
+
 import dataclasses
 from collections import Counter
 from collections.abc import Sequence
@@ -124,7 +126,7 @@ class Loop(Device):
             made.warn(message)
         return rating
 
-    def with_value(self, name: str, value: object) -> "Loop":
+    def with_value(self, name: str, value: object) -> Loop:
         """A copy with one value changed, such as "GPU.heat_load", "CDU.plates", "CDU.other.T_in" or "pump.speed".
 
         A name without its part is changed in every part that has it.

@@ -1,5 +1,7 @@
 """One device in a loop, with its own conditions."""
 
+from __future__ import annotations
+
 import dataclasses
 import inspect
 from functools import cached_property
@@ -103,7 +105,7 @@ class Part:
         other = self.conditions.get("other")
         return other if isinstance(other, Feed) else None
 
-    def with_value(self, name: str, value: Any) -> "Part":
+    def with_value(self, name: str, value: Any) -> Part:
         """A copy with a field of its device, a condition, its count or a value such as "other.T_in" changed."""
         device, given = self.device, {"count": self.count, **self.conditions}
         if name.startswith("other.") and self.other:

@@ -1,5 +1,7 @@
 """Pipes and fittings, which lose pressure and move no heat."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,5 +1,7 @@
 """One case of the laminar model: from a stream and a wall condition to the temperature field and its rating."""
 
+from __future__ import annotations
+
 import dataclasses
 import math
 from collections.abc import Callable
@@ -66,7 +68,7 @@ class LaminarField(Reportable):
     Re: float
     Pe: float
     rating: Rating = field(repr=False)
-    _case: "LaminarProblem" = field(repr=False)
+    _case: LaminarProblem = field(repr=False)
 
     @cached_property
     def grid_error(self) -> float:

@@ -1,5 +1,7 @@
 """One kind of particle in a recipe: how much, what size and what shape."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass

@@ -1,5 +1,7 @@
 """Whether a nanofluid stays suspended: the clusters to consider."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass

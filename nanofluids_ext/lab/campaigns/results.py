@@ -1,5 +1,7 @@
 """A campaign's results. `campaign` shows the steps: the plan, the series, the rig's check, the merit, the fits."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -45,9 +47,9 @@ class Campaign(Reportable):
         What was left out or assumed.
     """
 
-    runs: "pandas.DataFrame"
-    validation: "pandas.DataFrame"
-    performance: "pandas.DataFrame"
+    runs: pandas.DataFrame
+    validation: pandas.DataFrame
+    performance: pandas.DataFrame
     correlations: list[FlowFit] = field(repr=False)
     properties: Fit | None = field(repr=False)
     notes: list[str]
@@ -106,7 +108,7 @@ def campaign(path: FilePath) -> Campaign:
     return Campaign(runs, against_correlations(series), performance, correlations, plan.properties, notes, series, plan)
 
 
-def _runs(series: list[Series]) -> "pandas.DataFrame":
+def _runs(series: list[Series]) -> pandas.DataFrame:
     import pandas
 
     tables = [one.log.runs.reset_index().assign(fluid=one.label, phi=one.log.fluid.phi) for one in series]
@@ -115,10 +117,10 @@ def _runs(series: list[Series]) -> "pandas.DataFrame":
     return runs[[column for name in names for column in (name, f"u_{name}") if column in runs]]
 
 
-def _performance(series: list[Series], notes: list[str]) -> "pandas.DataFrame":
+def _performance(series: list[Series], notes: list[str]) -> pandas.DataFrame:
     import pandas
 
-    def figures(one: Series, reference: Series, basis: str, names: tuple[str, ...]) -> "pandas.DataFrame":
+    def figures(one: Series, reference: Series, basis: str, names: tuple[str, ...]) -> pandas.DataFrame:
         found = on_basis(one.log, reference.log, basis).set_index(["reference_Re", "row"])
         return found[[f"{prefix}{name}" for name in names for prefix in ("", "u_")]]
 

@@ -1,5 +1,7 @@
 """A liquid made from a table of its properties against temperature."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Unpack
 
@@ -132,7 +134,7 @@ def _on_a_base(table: Table, quantities: list[str], base: Liquid) -> tuple[Array
     return T, data
 
 
-def _log_curve(table: Table, quantity: str) -> "PchipInterpolator":
+def _log_curve(table: Table, quantity: str) -> PchipInterpolator:
     values = table.columns[quantity]
     known = ~np.isnan(values)
     temperatures, group = np.unique(table.columns["T"][known], return_inverse=True)

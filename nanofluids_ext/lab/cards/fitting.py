@@ -1,5 +1,7 @@
 """Cards fitted to a user's measurements. `fit` shows the steps: measurements, a curve, a card."""
 
+from __future__ import annotations
+
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, TypeAlias, Unpack
@@ -60,13 +62,13 @@ class Fit(Reportable):
     """
 
     cards: dict[str, Card]
-    points: "pandas.DataFrame"
-    coefficients: "pandas.DataFrame"
-    scores: "pandas.DataFrame"
+    points: pandas.DataFrame
+    coefficients: pandas.DataFrame
+    scores: pandas.DataFrame
     notes: list[str]
     tables: list[TomlTable] = field(repr=False)
     _name: str | None
-    statistics: "pandas.DataFrame"
+    statistics: pandas.DataFrame
     power_laws: dict[str, Regression]
 
     def fluid(self, phi: float) -> Nanofluid:
@@ -166,7 +168,7 @@ def fit(
     )
 
 
-def _require_one_fluid(points: "pandas.DataFrame", notes: list[str]) -> None:
+def _require_one_fluid(points: pandas.DataFrame, notes: list[str]) -> None:
     for column in ("particle", "base"):
         names = dict.fromkeys(one.name for one in points[column])
         if len(names) > 1:
@@ -175,14 +177,14 @@ def _require_one_fluid(points: "pandas.DataFrame", notes: list[str]) -> None:
         add_note(notes, "The table holds several particle sizes, which the fit pools: their effect is in its scatter.")
 
 
-def _points(rows: "pandas.DataFrame", property: str) -> Points:
+def _points(rows: pandas.DataFrame, property: str) -> Points:
     phi, T, ratio = (rows[column].to_numpy() for column in ("phi", "T", f"{property}_ratio"))
     deviations = np.asarray(rows.get(f"{property}_ratio_sd", 0.0)) / ratio
     return Points(phi, T, ratio, weights_of(deviations))
 
 
 def _curves_for(
-    points: "pandas.DataFrame", property: str, rheology: str | None, form: str, notes: list[str]
+    points: pandas.DataFrame, property: str, rheology: str | None, form: str, notes: list[str]
 ) -> tuple[NDArray[np.bool_], dict[str, Curve]]:
     """Which rows are used, and their curves by form. The card's comes first."""
     is_measured = points[f"{property}_ratio"].notna().to_numpy()
@@ -215,7 +217,7 @@ def _curves_for(
     return is_measured, curves
 
 
-def _card_table(measured: "pandas.DataFrame", curve: Curve, property: str, name: str) -> TomlTable:
+def _card_table(measured: pandas.DataFrame, curve: Curve, property: str, name: str) -> TomlTable:
     loaded = measured[measured["phi"] > 0]
     phi, T, d_p = loaded["phi"], loaded["T"], loaded["d_p"]
     ranges = {"phi": [measured["phi"].min(), phi.max()]}
@@ -247,7 +249,7 @@ def _card_table(measured: "pandas.DataFrame", curve: Curve, property: str, name:
     }
 
 
-def _statistics(points: "pandas.DataFrame", curves: dict[str, dict[str, Curve]]) -> "pandas.DataFrame":
+def _statistics(points: pandas.DataFrame, curves: dict[str, dict[str, Curve]]) -> pandas.DataFrame:
     import pandas
 
     rows = []
@@ -258,7 +260,7 @@ def _statistics(points: "pandas.DataFrame", curves: dict[str, dict[str, Curve]])
     return pandas.DataFrame(rows)
 
 
-def _coefficients(curves: dict[str, dict[str, Curve]]) -> "pandas.DataFrame":
+def _coefficients(curves: dict[str, dict[str, Curve]]) -> pandas.DataFrame:
     import pandas
 
     rows = []

@@ -1,5 +1,7 @@
 """An exchanger's log reduced, with its uncertainties."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple, Unpack
@@ -54,7 +56,7 @@ class ExchangerLog(Reportable):
         What was left out or assumed.
     """
 
-    runs: "pandas.DataFrame"
+    runs: pandas.DataFrame
     wilson: WilsonLine | None
     coolant: str
     notes: list[str]

@@ -1,5 +1,7 @@
 """Fitting the laminar model's dispersion constant to measured heat transfer."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple, cast
@@ -46,7 +48,7 @@ class DispersionFit(Reportable):
     C: float
     standard_error: float
     scatter: float
-    points: "pandas.DataFrame"
+    points: pandas.DataFrame
     notes: list[str]
 
 

@@ -1,5 +1,7 @@
 """The figures of merit that two rig logs measure."""
 
+from __future__ import annotations
+
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -21,7 +23,7 @@ _COMPARED = ("resistance", "h", "Nu", "fd", "Re", "Pr", "Cp", "duty", "pumping_p
 _MATCHED = {"duty": "resistance", "pressure_drop": "dP"}  # where a basis is not named after its quantity
 
 
-def measured_merit(nanofluid: Reduction, reference: Reduction) -> "pandas.DataFrame":
+def measured_merit(nanofluid: Reduction, reference: Reduction) -> pandas.DataFrame:
     """The figures of merit on each basis, at each reference run that the nanofluid's runs straddle.
 
     The nanofluid's results are interpolated in logarithms, and never extrapolated.
@@ -69,7 +71,7 @@ def warn_of_unlike_logs(nanofluid: Reduction, reference: Reduction) -> None:
         warn("The two logs differ in heater power, so fom_Q and omega say little.", category=DataWarning)
 
 
-def on_basis(nanofluid: Reduction, reference: Reduction, basis: str) -> "pandas.DataFrame":
+def on_basis(nanofluid: Reduction, reference: Reduction, basis: str) -> pandas.DataFrame:
     """The rows of `measured_merit` on one basis."""
     import pandas
 

@@ -1,5 +1,7 @@
 """Rig logs reduced to Re, f, h and Nu, with their uncertainties."""
 
+from __future__ import annotations
+
 import dataclasses
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple, Unpack
@@ -62,8 +64,8 @@ class Reduction(Reportable):
     """
 
     fluid: Fluid
-    runs: "pandas.DataFrame"
-    local: "pandas.DataFrame"
+    runs: pandas.DataFrame
+    local: pandas.DataFrame
     notes: list[str]
     trials: Trials = field(repr=False)
     rig: Rig = field(repr=False)
@@ -231,7 +233,7 @@ def _with_uncertainty(trials: Trials, name: str, label: str) -> dict[str, Array]
     return {label: values.ravel(), f"u_{label}": error.ravel()}
 
 
-def _by_run(trials: Trials, classical: _Classical, table: Table) -> "pandas.DataFrame":
+def _by_run(trials: Trials, classical: _Classical, table: Table) -> pandas.DataFrame:
     import pandas
 
     columns = {
@@ -252,7 +254,7 @@ def _by_run(trials: Trials, classical: _Classical, table: Table) -> "pandas.Data
     return pandas.DataFrame(columns, pandas.Index(table.rows, name="row"))
 
 
-def _by_sensor(trials: Trials, classical: _Classical, table: Table, rig: Rig) -> "pandas.DataFrame":
+def _by_sensor(trials: Trials, classical: _Classical, table: Table, rig: Rig) -> pandas.DataFrame:
     import pandas
 
     columns = {

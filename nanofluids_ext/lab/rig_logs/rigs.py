@@ -1,5 +1,7 @@
 """Test rigs, and the arithmetic that turns their readings into Re, f, h and Nu."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass

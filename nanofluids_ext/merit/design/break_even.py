@@ -1,5 +1,7 @@
 """The properties at which a nanofluid stops paying."""
 
+from __future__ import annotations
+
 import math
 from contextlib import suppress
 from typing import NamedTuple

@@ -1,5 +1,7 @@
 """The best loading."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, field
 from functools import cache

@@ -1,5 +1,7 @@
 """Ranking the catalogue's particles and loadings for one device."""
 
+from __future__ import annotations
+
 import itertools
 import math
 from collections.abc import Iterable
@@ -56,7 +58,7 @@ class Screening(Reportable):
     ['Cu[1vol%]/water', 'SiO2[1vol%]/water']
     """
 
-    table: "pandas.DataFrame"
+    table: pandas.DataFrame
     message: str
 
     def __str__(self) -> str:
@@ -145,7 +147,7 @@ def _judged(trial: Trial, fluid: Nanofluid) -> dict[str, object]:
     }
 
 
-def _best(table: "pandas.DataFrame", trial: Trial) -> BestCandidate:
+def _best(table: pandas.DataFrame, trial: Trial) -> BestCandidate:
     best = table.iloc[0]
     is_promising = best["chance"] > 0.5 and best["expected_gain"] >= trial.worthwhile
     return BestCandidate(

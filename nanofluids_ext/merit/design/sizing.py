@@ -1,5 +1,7 @@
 """A device sized twice: for the reference liquid and for the nanofluid."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any

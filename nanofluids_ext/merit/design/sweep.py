@@ -1,5 +1,7 @@
 """A comparison at every combination of some values, as a table."""
 
+from __future__ import annotations
+
 import dataclasses
 import itertools
 from collections.abc import Iterable, Iterator, Mapping
@@ -42,7 +44,7 @@ def sweep(
     progress: Progress | bool | None = True,
     reference: FluidLike | None = None,
     **conditions: object,
-) -> "pandas.DataFrame":
+) -> pandas.DataFrame:
     """Compare a fluid with its reference at every combination of some values.
 
     Parameters
@@ -116,7 +118,7 @@ class _Arguments:
     bases: list[str]
     uncertainty: bool
 
-    def at(self, point: Cells) -> "_Arguments":
+    def at(self, point: Cells) -> _Arguments:
         fluid, device, rest = self.fluid, self.device, dict(point)
         of_recipe = [name for name in _RECIPE if name in rest and (name != "base" or not isinstance(rest[name], Real))]
         if recipe := {name: rest.pop(name) for name in of_recipe}:  # a cold plate's base is a number

@@ -1,5 +1,7 @@
 """A nanofluid beside the cheaper things that one could do instead."""
 
+from __future__ import annotations
+
 import dataclasses
 import math
 import re
@@ -101,7 +103,7 @@ class Alternatives(Reportable):
         amounts = {kind: equal and equal.amount for kind, equal in self.equals.items()}
         return [{**one._asdict(), "equals_nanofluid": amounts.get(one.kind)} for one in self.choices]
 
-    def to_frame(self) -> "pandas.DataFrame":
+    def to_frame(self) -> pandas.DataFrame:
         """The `rows` as a table, by kind."""
         import pandas
 

@@ -1,5 +1,7 @@
 """Both fluids through a table of hours."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
