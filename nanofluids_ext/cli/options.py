@@ -14,8 +14,8 @@ from ..flow.inputs import typed_flow
 from ..fluid.base import Fluid
 from ..fluid.liquid import Liquid
 from ..fluid.mixture.measured import USUAL_ERROR, read_measured
-from ..fluid.names import amount, parse
-from ..fluid.nanofluid import Nanofluid, with_amount
+from ..fluid.names import parse
+from ..fluid.nanofluid import Nanofluid, at_loading
 from ..tables.request import TableOptions
 from ..units import ROOM_TEMPERATURE, parse_quantity
 from .output import Output, check_plot_file, check_report_file
@@ -215,7 +215,7 @@ sample = group(
 def loading_limit(recipe: Fluid, text: str | None) -> float | None:
     """The volume fraction that --max-loading means for this recipe."""
     if text and isinstance(recipe, Nanofluid):
-        return with_amount(recipe, amount(text)).phi
+        return at_loading(recipe, text).phi
     return None
 
 

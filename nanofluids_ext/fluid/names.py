@@ -6,18 +6,19 @@ from typing import NamedTuple, TypedDict
 
 from ..correlations import catalogue
 from ..correlations.materials import Particle
-from ..errors import NanofluidError, unknown
+from ..errors import DataWarning, NanofluidError, unknown, warn
 from ..units import NUMBER, parse_quantity
 from .mixture.loading import Loading
 from .mixture.measured import USUAL_ERROR, Anchor, read_measured
 from .naming import liquid_names, prose
-from .naming.text import EXAMPLE, as_percent, from_percent, shifted, tidy, written
+from .naming.text import EXAMPLE, PER_VOLUME, as_percent, from_percent, shifted, tidy, written
 
 FLAGS = ("strict", "extrapolate", "exact")
 _PART = re.compile(r"([^\[\]+/]+)\[([^\[\]]*)\]\s*([+/])")
 _BASIS = r"(vol(?:ume)?|v/v|v|wt|weight|mass|w/w|w)\.?"
 _AMOUNT = re.compile(rf"({NUMBER})(?:{_BASIS}-?%|%(?:by)?{_BASIS})", re.IGNORECASE)
 _PPM = re.compile(rf"({NUMBER})ppm([vw]?)", re.IGNORECASE)
+_CONCENTRATION = re.compile(rf"({NUMBER})({PER_VOLUME})", re.IGNORECASE)
 _SIZE = re.compile(
     rf"[~≈]?(?P<low>{NUMBER})(?:(?:(?:nm)?(?:-|–|to)(?P<high>{NUMBER}))|(?:±|\+/?-){NUMBER})?(?P<unit>nm|um|μm)", re.I
 )
@@ -60,7 +61,7 @@ class Amount(NamedTuple):
 
 def has_particles(name: str) -> bool:
     """Whether a name is meant as a nanofluid's, even a mistyped one, rather than another library's."""
-    if re.search(r"\[[^\]]*(%|vol|wt)", name):
+    if re.search(r"\[[^\]]*(%|vol|wt|g ?/)", name):
         return True
     first_word = re.split(r"[\[(/]", name, maxsplit=1)[0]
     if "/" in name and catalogue.particle_as_written(first_word) is not None:
@@ -79,7 +80,10 @@ def has_ratios(name: str) -> bool:
 def parse(name: str) -> Name:
     """Split a name into its parts. The base liquid is not looked up."""
     head, *option_texts = tidy(name).split(";")
-    head = prose.as_name(head) or head
+    remarks: list[str] = []
+    head = prose.as_name(head, remarks=remarks) or head
+    for remark in remarks:
+        warn(remark, category=DataWarning)
     loadings = []
     joint = "/"
     while part := _PART.match(head):
@@ -126,9 +130,17 @@ def _given_twice(key: str) -> NanofluidError:
     return NanofluidError(f"The name gives {key} twice: keep one.")
 
 
-def amount(text: str) -> Amount:
-    """From text such as "3vol%", "5 wt %" or "500ppm", which is by mass."""
+def amount(text: str, rho_solid: float | None = None) -> Amount:
+    """From text such as "3vol%", "5 wt %" or "500ppm", which is by mass.
+
+    "5 g/L" is the solid in a litre of the whole fluid, and becomes a volume fraction through `rho_solid`, in kg/m3.
+    """
     joined = re.sub(r"\s", "", text)
+    if found := _CONCENTRATION.fullmatch(joined):
+        if rho_solid is None:
+            raise NanofluidError(f"Give {text.strip()[:40]!r} in vol% or wt% here: g/L depends on the particle.")
+        in_si = parse_quantity(f"{found[1]}{found[2].lower()}", "kg/m^3", "The loading")
+        return Amount("phi", float(f"{in_si / rho_solid:.14g}"))
     if ppm := _PPM.fullmatch(joined):
         return Amount("phi" if ppm[2].lower() == "v" else "w", shifted(ppm[1], -6))
     found = _AMOUNT.fullmatch(joined)
@@ -149,6 +161,8 @@ def _setting(item: str) -> tuple[str, float]:
         return "d_p", shifted(str(middle), -9 if size["unit"].lower() == "nm" else -6)
     if item.startswith(("<", "≤")):
         raise NanofluidError(f"{item[:40]!r} is only a limit: give the particles' mean size, as 40nm or 30-50nm.")
+    if _CONCENTRATION.fullmatch(item):
+        return "concentration", amount(item, rho_solid=1.0).fraction
     if not equals:
         return amount(item)
     if key.lower() not in _KEYS:
@@ -175,14 +189,17 @@ def _loading(particle: str, inside: str) -> Loading:
         if key in values:
             raise _given_twice(key)
         values[key] = value
-    if "phi" not in values and "w" not in values:
+    if values.keys().isdisjoint(("phi", "w", "concentration")):
         raise NanofluidError(f"{particle[:40]} has no loading: give one in vol% or wt%, {EXAMPLE}.")
     material = [values.pop(key) for key in ("rho", "Cp", "k") if key in values]
-    if not material:
-        return Loading(particle, **values)
-    if len(material) < 3:
+    if 0 < len(material) < 3:
         raise NanofluidError("A particle of your own needs all three of rho=, Cp= and k=.")
-    return Loading(Particle(particle, *material), **values)
+    solid = Particle(particle, *material) if material else catalogue.particle(particle)
+    if "concentration" in values:
+        if "phi" in values:
+            raise _given_twice("the loading")
+        values["phi"] = float(f"{values.pop('concentration') / solid.rho:.14g}")
+    return Loading(solid, **values)
 
 
 def _option(text: str) -> Options:

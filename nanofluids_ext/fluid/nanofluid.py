@@ -608,6 +608,14 @@ def with_amount(fluid: Nanofluid, amount: names.Amount) -> Nanofluid:
     return fluid.replace(phi=amount.fraction) if amount.measure == "phi" else fluid.replace(w=amount.fraction)
 
 
+def at_loading(fluid: Nanofluid, text: str) -> Nanofluid:
+    """The fluid at a loading that is typed, as "2vol%", "5wt%" or "20g/L"."""
+    rho_solid = (
+        fluid.w / fluid.particle_volume if fluid.phi else next((one.particle.rho for one in fluid.loadings), None)
+    )
+    return with_amount(fluid, names.amount(text, rho_solid))
+
+
 def at_shear_rate(fluid: Fluid, shear_rate: float | None) -> Fluid:
     """A fluid that thins with shear, with its plain viscosity taken at this rate in 1/s. Any other is as it was."""
     return (

@@ -6,8 +6,8 @@ import numpy as np
 
 from ..correlations.forms import maxwell_ratio
 from ..errors import NanofluidError, collect_warnings
-from ..fluid.mixture.hybrid import loadings_of
 from ..fluid.mixture.intervals import DRIFT_WITH_LOADING, DRIFT_WITH_T, around_anchor
+from ..fluid.mixture.loading import loadings_of
 from ..fluid.mixture.measured import USUAL_ERROR, Anchor, Measured
 from ..fluid.nanofluid import Nanofluid, conductivity_of_solids
 

@@ -13,9 +13,9 @@ from ..correlations.card import PROPERTIES
 from ..correlations.materials import Particle
 from ..errors import NanofluidError
 from ..fluid.liquid import Liquid, LiquidLike
-from ..fluid.mixture.hybrid import Hybrid, Solids, hybrid_parts, loadings_of, solids_in
-from ..fluid.mixture.loading import fractions
+from ..fluid.mixture.loading import fractions, loadings_of
 from ..fluid.names import amount
+from ..fluid.naming.hybrid import Hybrid, Solids, hybrid_parts, ratio_remark, solids_in
 from ..fluid.source import Properties
 from ..tables.contents import TableSource
 from ..tables.quantities import LOADINGS, MEASURED
@@ -133,11 +133,13 @@ def measurements_in(
 ) -> pandas.DataFrame:
     """As `read_measurements`, with a Particle and a Liquid in each row."""
     table = joined(read_sheets(source, _WANTED, having=MEASURED, **options))
-    measure = _measure_of_loading(table, loading)
+    measure = _measure_of_loading(table, loading, particle)
 
     def solids(given: str | Solids) -> Solids:
         return given if isinstance(given, Particle | Hybrid) else solids_in(given, measure)
 
+    if isinstance(particle, str):
+        table.notes += ratio_remark(particle, solids(particle))
     _identify(table, "particle", None if particle is None else solids(particle), solids)
     _identify(table, "base", None if base is None else Liquid(base), Liquid)
     _fill(table, "d_p", d_p, "m")
@@ -154,12 +156,13 @@ def measurements_in(
     return _as_frame(table)
 
 
-def _measure_of_loading(table: Table, given: str | None) -> str:
+def _measure_of_loading(table: Table, given: str | None, particle: str | Particle | None) -> str:
     """ "phi" or "w". A loading that is given is that of a table which has none."""
     if given is not None:
         if table.columns.keys() & set(LOADINGS):
             raise NanofluidError("The table gives its loadings, in a column or a sheet's name: leave out --loading.")
-        measure, fraction = amount(str(given))
+        solids = solids_in(particle, "w") if isinstance(particle, str) else particle
+        measure, fraction = amount(str(given), solids.rho if isinstance(solids, Particle) else None)
         _fill(table, measure, fraction, "")
     return table.need("phi", "w", remedy=", or give one sample's as --loading 0.5wt%")
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..correlations.card import PROPERTIES
-from ..fluid.mixture.hybrid import particles_of
+from ..fluid.naming.hybrid import particles_of
 from ..tables.doubts import Doubt, units_in_doubt
 from ..tables.table import Table, row_list
 from ..units import Array

@@ -10,7 +10,7 @@ from ..errors import NanofluidError
 from ..fluid import names
 from ..fluid.liquid import Liquid
 from ..fluid.naming.liquid_names import solution_in
-from ..fluid.nanofluid import FluidLike, Nanofluid, as_fluid, with_amount
+from ..fluid.nanofluid import FluidLike, Nanofluid, as_fluid, at_loading
 from ..reportable import Reportable
 from ..units import ZERO_CELSIUS, positive
 
@@ -65,8 +65,8 @@ def prepare(
     volume, mass : float
         One of them: how much of it, [m^3] or [kg].
     stock : str, Nanofluid or a list of them, optional
-        A dispersion to start from: its loading, as "20wt%", or its name, as "Al2O3[20wt%]/water". A hybrid may have
-        one for each particle. Whatever no stock holds is weighed as powder.
+        A dispersion to start from: its loading, as "20wt%" or "10mg/mL", or its name, as "Al2O3[20wt%]/water". A
+        hybrid may have one for each particle. Whatever no stock holds is weighed as powder.
 
     Returns
     -------
@@ -141,7 +141,7 @@ def _stock(given: FluidLike, fluid: Nanofluid) -> Nanofluid:
     """A bare loading stands for the fluid's own particles."""
     if isinstance(given, str) and not names.has_particles(given):
         plain = Nanofluid(fluid.loadings, fluid.base, T_ref=fluid.T_ref, k_model="maxwell", mu_model="einstein")
-        return Nanofluid(with_amount(plain, names.amount(given)).loadings, fluid.base, T_ref=fluid.T_ref)
+        return Nanofluid(at_loading(plain, given).loadings, fluid.base, T_ref=fluid.T_ref)
     stock = as_fluid(given)
     if not (isinstance(stock, Nanofluid) and stock.phi):
         raise NanofluidError(f"The stock {stock} has no particles: give its loading, as 20wt%.")

@@ -12,9 +12,10 @@ from ..correlations.card import Card
 from ..correlations.materials import Particle
 from ..errors import NanofluidError
 from ..fluid.liquid import Liquid, LiquidLike
-from ..fluid.mixture.hybrid import Solids, loadings_of
+from ..fluid.mixture.loading import loadings_of
 from ..fluid.mixture.models import AUTO, mix_of, takes_usual_shape
 from ..fluid.mixture.ratios import LiquidState, Portion, PropertyRatio
+from ..fluid.naming.hybrid import Solids
 from ..reportable import Reportable
 from ..tables.contents import TableSource
 from . import coverage

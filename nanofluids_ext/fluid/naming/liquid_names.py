@@ -73,7 +73,19 @@ def trade_names() -> list[str]:
 
 def read(name: str) -> Interpretation | None:
     """None if it is none of these. A mixture whose strength is missing or in doubt is an error."""
-    return _product(name) or _seawater(name) or _mixture(name)
+    return _product(name) or _seawater(name) or _trade_glycol(name) or _mixture(name)
+
+
+def _trade_glycol(name: str) -> Interpretation | None:
+    """ "PG25" and "EG50", whose figure is by volume in the trade."""
+    found = re.fullmatch(r"([EP]G)[ -]?([1-9][0-9](?:\.[0-9])?|100)", name.upper())
+    known = _mixture(f"{found[2]} vol% {found[1]}") if found else None
+    if not (found and known) or found[2] == "100":
+        return known
+    return known._replace(
+        remark=f"{name!r} is taken as {found[2]} % glycol by volume, {known.name}; "
+        f"write '{found[2]} wt% {found[1]}' if it is by mass"
+    )
 
 
 def _product(name: str) -> Interpretation | None:
@@ -192,6 +204,6 @@ def solution_in(name: str) -> AqueousSolution | None:
 def is_mixture(name: str) -> bool:
     """Whether it names water and something dissolved in it, at a strength that may be missing."""
     try:
-        return _mixture(name) is not None
+        return (_trade_glycol(name) or _mixture(name)) is not None
     except NanofluidError:
         return True

@@ -6,31 +6,43 @@ from ...correlations import catalogue
 from ...errors import NanofluidError
 from ...units import NUMBER
 from . import liquid_names
+from .hybrid import RATIO, Hybrid, hybrid_parts, ratio_remark, solids_in
+from .text import PER_VOLUME
 
 _FIGURE = r"[0-9]*[.,]?[0-9]+"
 _BASIS = r"(?:vol(?:ume)?|v/v|wt|weight|mass|w/w)\.?"
-_AMOUNT = re.compile(rf"(?<![\w.]){_FIGURE} ?(?:{_BASIS} ?-?%|[vw]%|% ?(?:by )?{_BASIS}|ppm[vw]?|%)", re.IGNORECASE)
+_AMOUNT = re.compile(
+    rf"(?<![\w.]){_FIGURE} ?(?:{_BASIS} ?-?%|[vw]%|% ?(?:by )?{_BASIS}|ppm[vw]?|%|{PER_VOLUME})", re.IGNORECASE
+)
 _SIZE = re.compile(rf"(?<![\w.])[~≈]?{_FIGURE}(?: ?(?:-|–|to|±) ?{_FIGURE})? ?(?:nm|um|μm)\b", re.IGNORECASE)
 _JOINT = re.compile(r" (?:(?:dispersed|suspended) )?(?:in|with|containing) |[-–—/+]")
 _SURPLUS = re.compile(r"\b(?:hybrid|nano-?fluids?|suspension|based)\b", re.IGNORECASE)
 _MAX_LENGTH = 200
 
 
-def as_name(text: str, *, any_liquid: bool = False) -> str | None:
+def as_name(text: str, *, any_liquid: bool = False, remarks: list[str] | None = None) -> str | None:
     """The text as particle[loading]/liquid; None if it is no recipe. A recipe without its loading is an error.
 
     Without a loading, "silver-nitrate" is no recipe: the liquid must be a familiar one, unless `any_liquid` is set.
+    What had to be assumed is added to `remarks`.
     """
-    if len(text) > _MAX_LENGTH or "[" in text:
+    if len(text) > _MAX_LENGTH:
+        return None
+    found = re.fullmatch(r"([^\[]*)\[([^\[\]=]*)\]([^\[]*)", text)
+    if found and RATIO.search(found[1]):  # as Al2O3-Cu(90:10)[1vol%]/water
+        text = f"{found[1]} {re.sub('(?<=[^0-9]),', ' ', found[2])}{found[3]}"
+    if "[" in text:
         return None
     text = _SURPLUS.sub("", text)
     joints = [joint for joint in _JOINT.finditer(text) if not _is_inside_a_figure(text, joint.start())]
     splits = [(text[: joint.start()], text[joint.end() :]) for joint in reversed(joints)]
     for solids, liquid in [*splits, *((after, before) for before, after in reversed(splits))]:
+        if hybrid := _shared_out(solids, liquid.strip(" ,-"), [] if remarks is None else remarks):
+            return hybrid
         parts = re.split(r"\+| and |(?<=[A-Za-z0-9]{2})[-–](?=[A-Z])", solids) if not _particle(solids) else [solids]
         if all(_particle(part) for part in parts) and (name := _recipe(parts, liquid.strip(" ,-"), any_liquid)):
             return name
-    if re.search("vol|wt|ppm", text) and _particle(text):
+    if re.search("vol|wt|ppm|g ?/", text) and _particle(text):
         raise NanofluidError(f"{text!r} names no liquid: add it, as in '{text.strip()} in water'.")
     return None
 
@@ -44,6 +56,34 @@ def _particle(part: str) -> str | None:
     words = re.sub(r"\b(of|at)\b|[(),]", " ", _AMOUNT.sub(" ", _SIZE.sub(" ", part))).strip(" -")
     found = catalogue.particle_as_written(words) if words else None
     return found.name if found else None
+
+
+def _shared_out(solids: str, liquid: str, remarks: list[str]) -> str | None:
+    """A hybrid that is given as its total and its ratio, such as "1 vol% Al2O3-Cu (90:10)"."""
+    if not _AMOUNT.search(RATIO.sub(" ", solids)):
+        moved, liquid = _trailing_figures(liquid)
+        solids = f"{solids} {moved}"
+    ratio = RATIO.search(solids)
+    if ratio is None:
+        return None
+    rest = solids.replace(ratio[0], " ")
+    totals, sizes = _AMOUNT.findall(rest), _SIZE.findall(rest)
+    names = re.sub(r"\b(of|at|ratio|nanoparticles)\b|[(),]", " ", _AMOUNT.sub(" ", _SIZE.sub(" ", rest))).strip(" -")
+    if not (liquid and hybrid_parts(names)):
+        return None
+    if len(totals) != 1 or len(sizes) > 1:
+        raise NanofluidError(f"Give a hybrid one total and at most one size, as '1 vol% {names} (90:10) in {liquid}'.")
+    total, unit = re.split(r"(?<=[0-9]) ?(?=[^0-9.,])", totals[0], maxsplit=1)
+    if re.fullmatch("[1-9][0-9]*,[0-9]{3}", total):
+        raise NanofluidError(f"The comma in {total!r} can be read in two ways: use a decimal point.")
+    measure = "phi" if "v" in unit.lower() else "w"
+    hybrid = solids_in(f"{names} {ratio[0]}", measure)
+    if not isinstance(hybrid, Hybrid):
+        return None
+    remarks += ratio_remark(ratio[0], hybrid)
+    amounts = [f"{float(total.replace(',', '.')) * share:.12g}{unit}" for share in hybrid.shares_by(measure)]
+    parts = [f"{one.name}[{','.join([own, *sizes])}]" for one, own in zip(hybrid.particles, amounts, strict=True)]
+    return f"{'+'.join(parts)}/{liquid}"
 
 
 def _recipe(parts: list[str], liquid: str, any_liquid: bool) -> str | None:

@@ -6,6 +6,7 @@ from decimal import Decimal
 from ...errors import NanofluidError
 
 MAX_NAME_LENGTH = 1000
+PER_VOLUME = r"(?:[mμuk]?g ?/ ?(?:m?L|cm3|m\^?3))"  # a loading such as g/L or mg/mL
 EXAMPLE = "as in Al2O3[3vol%,40nm]/water"
 
 

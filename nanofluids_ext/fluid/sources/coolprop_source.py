@@ -14,6 +14,7 @@ from ...units import NUMBER, ZERO_CELSIUS
 from ..naming.text import as_percent, from_percent
 from ..source import LOCK, Row, Source, Stiffness, TemperatureRange
 from . import known_faults
+from .strong_glycol import COOLPROP_ENDS, StrongGlycol
 
 BACKENDS = ("HEOS", "IF97", "INCOMP")
 _PURE = {name.lower(): name for name in CoolProp.__incompressibles_pure__}
@@ -67,6 +68,8 @@ def find(name: str, backend: str | None) -> Source | None:
                 return None  # as a paper writes it
             raise NanofluidError(f"{solution} is a solution in water: give its strength, as in {solution}-30%.")
         fraction = from_percent(found[2]) if found[2] else float(found[3])
+        if solution in ("MEG", "AEG") and COOLPROP_ENDS < fraction <= 1:
+            return StrongGlycol(solution, fraction)
         if solution == "MMG" and fraction > known_faults.MMG_FIT_ENDS:
             return StrongMagnesiumChloride(fraction)
         return Glycol(solution, fraction) if solution in _GLYCOLS else Incompressible(solution, fraction)

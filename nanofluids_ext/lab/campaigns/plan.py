@@ -16,8 +16,9 @@ from ...flow.fields import TEXT
 from ...flow.inputs import typed_flow
 from ...fluid.base import Fluid
 from ...fluid.liquid import Liquid
-from ...fluid.mixture.hybrid import loadings_of, solids_in
+from ...fluid.mixture.loading import loadings_of
 from ...fluid.names import Amount, amount
+from ...fluid.naming.hybrid import solids_in
 from ...fluid.nanofluid import Nanofluid, as_fluid
 from ...tables.doubts import Doubt, units_in_doubt
 from ...tables.quantities import LOADINGS

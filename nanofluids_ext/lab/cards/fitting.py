@@ -17,8 +17,9 @@ from ...correlations.shear import SHEAR_FORMS, apparent_ratio
 from ...errors import NanofluidError, unknown
 from ...files import FilePath
 from ...fluid.liquid import LiquidLike
-from ...fluid.mixture.hybrid import loadings_of, particles_of
+from ...fluid.mixture.loading import loadings_of
 from ...fluid.mixture.models import AUTO
+from ...fluid.naming.hybrid import particles_of
 from ...fluid.nanofluid import Nanofluid
 from ...reportable import Reportable
 from ...tables.contents import TableSource

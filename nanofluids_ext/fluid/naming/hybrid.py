@@ -7,12 +7,12 @@ from typing import TypeAlias
 from ...correlations import catalogue
 from ...correlations.materials import Particle
 from ...errors import NanofluidError
-from .loading import Loading
 
 _SHARE = r"[0-9]+(?:\.[0-9]+)?"
 RATIO = re.compile(
     rf"(?<![\w.])[(\[]? ?(?P<shares>{_SHARE} ?%?(?: ?[:/] ?{_SHARE} ?%?)+)"
-    r"(?:,? ?(?:by )?(?P<basis>vol(?:ume)?|v/v|mass|weight|wt|w/w)\b\.?%?)? ?[)\]]?",
+    r"(?:,? ?(?:by )?(?P<basis>vol(?:ume)?|v/v|mass|weight|wt|w/w)\b\.?%?)? ?[)\]]?"
+    r"(?: by (?P<after>volume|mass|weight))?",
     re.IGNORECASE,
 )
 _JOINT = re.compile(r"\+|/|:| and |(?<=[A-Za-z0-9]{2}) ?[-–] ?(?=[A-Za-z])")
@@ -52,16 +52,6 @@ def particles_of(solids: Solids) -> tuple[Particle, ...]:
     return solids.particles if isinstance(solids, Hybrid) else (solids,)
 
 
-def loadings_of(solids: Solids, measure: str, total: float, d_p: float | None = None) -> list[Loading]:
-    """For a `total` fraction by volume, if `measure` is "phi", or by mass, if it is "w"."""
-    shares = solids.shares_by(measure) if isinstance(solids, Hybrid) else [1.0]
-    amounts = [float(f"{total * share:.14g}") for share in shares]
-    return [
-        Loading(particle, phi=amount, d_p=d_p) if measure == "phi" else Loading(particle, w=amount, d_p=d_p)
-        for particle, amount in zip(particles_of(solids), amounts, strict=True)
-    ]
-
-
 def hybrid_parts(text: str) -> list[Particle]:
     """The particles in "Al2O3+CuO" or "Al2O3-CuO"; none if it is not two or more of them."""
     found = [catalogue.particle_as_written(part.strip(" ,()")) for part in _JOINT.split(text)]
@@ -82,6 +72,15 @@ def solids_in(text: str, measure: str) -> Solids:
     if ratio is None or len(parts) != len(particles) or not any(parts):
         example = ":".join(["1"] * len(particles))
         raise NanofluidError(f"Give the share of each particle after its name, as '{names} ({example} by mass)'.")
-    if ratio["basis"]:
-        measure = "phi" if ratio["basis"].lower().startswith("v") else "w"
+    if basis := ratio["basis"] or ratio["after"]:
+        measure = "phi" if basis.lower().startswith("v") else "w"
     return Hybrid(tuple(particles), tuple(part / sum(parts) for part in parts), measure)
+
+
+def ratio_remark(text: str, solids: Solids) -> list[str]:
+    """One, if the text gives a hybrid's ratio without its basis."""
+    ratio = RATIO.search(text)
+    if not (isinstance(solids, Hybrid) and ratio) or ratio["basis"] or ratio["after"]:
+        return []
+    other = "mass" if solids.measure == "phi" else "volume"
+    return [f"The hybrid is taken as {solids.name}, as its loading is; add 'by {other}' to the ratio if that is meant."]
