@@ -2,6 +2,7 @@
 
 import doctest
 import importlib
+import json
 import pkgutil
 import re
 import runpy
@@ -80,6 +81,17 @@ def test_an_example_runs(path, capsys):
         skip_without_host("ghetool")
     runpy.run_path(str(path), run_name="__main__")
     assert EXAMPLES[path.stem] in " ".join(capsys.readouterr().out.split())
+
+
+def test_the_notebook_runs_prints_what_it_has_saved_and_is_the_manuals_page(capsys):
+    notebook = json.loads((ROOT / "examples" / "sizing_with_ht.ipynb").read_text(encoding="utf-8"))
+    page, namespace = (ROOT / "docs" / "ht.md").read_text(encoding="utf-8"), {}
+    for cell in (cell for cell in notebook["cells"] if cell["cell_type"] == "code"):
+        code = "".join(cell["source"])
+        exec(code, namespace)
+        assert capsys.readouterr().out == "".join(line for one in cell["outputs"] for line in one.get("text", ""))
+        assert code in page
+    pyplot.close("all")
 
 
 @pytest.mark.parametrize(("script", "result"), [("shell_and_tube", "area"), ("plate_exchanger", "duty")])
