@@ -45,7 +45,7 @@ REFUSED = {
     "1 vol% Al2O3-Cu/water": "How much Al2O3 and Cu", "Al2O3/EG 30 vol%": "How much", "3 vol% Al2O3": "no liquid",
     "3% Al2O3 in water": "vol% or wt%", "Al2O3[3%]/water": "vol% or wt%", "Al2O3[1,000ppm]/water": "two ways",
     "Al2O3[40,3vol%]/water": "two ways", "Al2O3[1vol%,<50nm]/water": "only a limit", "Cu[1vol%]/EG/W": "strength",
-    "Cu[1vol%]/60:30 EG/W": "strength", "Cu[1vol%]/20-30% EG": "strength", "Cu[1vol%]/95:5 EG/W": "0 to 60",
+    "Cu[1vol%]/60:30 EG/W": "strength", "Cu[1vol%]/20-30% EG": "strength", "Cu[1vol%]/80:20 PG/W": "0 to 60",
     "Cu[1vol%]/Therminol 55": "Unknown liquid",
 }  # fmt: skip
 
