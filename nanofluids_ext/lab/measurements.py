@@ -15,10 +15,10 @@ from ..errors import NanofluidError
 from ..fluid.liquid import Liquid, LiquidLike
 from ..fluid.mixture.loading import fractions, loadings_of
 from ..fluid.names import amount
-from ..fluid.naming.hybrid import Hybrid, Solids, hybrid_parts, ratio_remark, solids_in
+from ..fluid.naming.hybrid import Hybrid, Solids, hybrid_parts, particles_of, ratio_remark, solids_in
 from ..fluid.source import Properties
 from ..tables.contents import TableSource
-from ..tables.quantities import LOADINGS, MEASURED
+from ..tables.quantities import LOADINGS, MEASURED, READINGS
 from ..tables.reader import read_sheets
 from ..tables.request import TableOptions
 from ..tables.table import Table
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     import pandas
 
 Value = TypeVar("Value")
-_WANTED = ("study", "particle", "base", *LOADINGS, "d_p", "T", *MEASURED, "k_base", "mu_base", "shear_rate")
+_WANTED = ("study", "particle", "base", *LOADINGS, "d_p", "T", *MEASURED, "k_base", "mu_base", "shear_rate", *READINGS)
 
 
 class MeasurementOptions(TableOptions, total=False):
@@ -132,7 +132,8 @@ def measurements_in(
     **options: Unpack[TableOptions],
 ) -> pandas.DataFrame:
     """As `read_measurements`, with a Particle and a Liquid in each row."""
-    table = joined(read_sheets(source, _WANTED, having=MEASURED, **options))
+    sheets = read_sheets(source, _WANTED, READINGS, having=(*MEASURED, *READINGS), **options)
+    table = joined([_with_mean_readings(sheet) for sheet in sheets])
     measure = _measure_of_loading(table, loading, particle)
 
     def solids(given: str | Solids) -> Solids:
@@ -144,6 +145,9 @@ def measurements_in(
     _identify(table, "base", None if base is None else Liquid(base), Liquid)
     _fill(table, "d_p", d_p, "m")
     _fill(table, "T", T, "K")
+    if "solids" in table.columns and not table.columns.keys() & {"phi", "w"}:
+        table.columns["phi"] = table.columns["solids"] / np.array(_per_row(table, _density, "particle"))
+        measure = "phi"
     _viscosity_from_stress(table)
     _require_temperature(table)
     table.complete(measure, "T")
@@ -159,12 +163,31 @@ def measurements_in(
 def _measure_of_loading(table: Table, given: str | None, particle: str | Particle | None) -> str:
     """ "phi" or "w". A loading that is given is that of a table which has none."""
     if given is not None:
-        if table.columns.keys() & set(LOADINGS):
+        if table.columns.keys() & {*LOADINGS, "solids"}:
             raise NanofluidError("The table gives its loadings, in a column or a sheet's name: leave out --loading.")
         solids = solids_in(particle, "w") if isinstance(particle, str) else particle
-        measure, fraction = amount(str(given), solids.rho if isinstance(solids, Particle) else None)
+        measure, fraction = amount(str(given), _density(solids) if solids else None)
         _fill(table, measure, fraction, "")
+    if "solids" in table.columns and not table.columns.keys() & {"phi", "w"}:
+        return "w"
     return table.need("phi", "w", remedy=", or give one sample's as --loading 0.5wt%")
+
+
+def _density(solids: Solids) -> float:
+    shares = solids.shares_by("phi") if isinstance(solids, Hybrid) else [1.0]
+    return sum(share * one.rho for share, one in zip(shares, particles_of(solids), strict=True))
+
+
+def _with_mean_readings(table: Table) -> Table:
+    """Repeated readings, as "k1", "k2" and "k3", give the value and its deviation where the table has neither."""
+    for name in ("k", "mu"):
+        readings = table.columns.pop(f"{name}_readings", None)
+        if readings is not None and name not in table.columns:
+            known = np.ma.masked_invalid(readings)
+            table.columns[name] = known.mean(axis=1).filled(np.nan)
+            table.columns[f"{name}_deviation"] = known.std(axis=1, ddof=1).filled(np.nan) / table.columns[name]
+            table.notes.append(f"The {PROPERTIES[name]} is the mean of its {readings.shape[1]} readings.")
+    return table
 
 
 def _viscosity_from_stress(table: Table) -> None:
@@ -223,7 +246,9 @@ def _fill(table: Table, name: str, value: float | None, unit: str) -> None:
 
 def _require_temperature(table: Table) -> None:
     """A value needs its temperature to become a ratio. A ratio can do without."""
-    has_values = table.need(*MEASURED) in ("k", "mu") or ("mu" in table.columns and "mu_ratio" not in table.columns)
+    has_values = table.need(*MEASURED, remedy=", or --column k=HEADER") in ("k", "mu") or (
+        "mu" in table.columns and "mu_ratio" not in table.columns
+    )
     if has_values:
         table.need("T", remedy=", or give --temperature")
     if "T" not in table.columns:

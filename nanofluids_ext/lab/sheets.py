@@ -7,7 +7,7 @@ from ..tables.quantities import MEASURED
 from ..tables.reader import several_sheets
 from ..tables.table import Column, Table
 
-_CONDITIONS = ("phi", "w", "T", "shear_rate")
+_CONDITIONS = ("phi", "w", "solids", "T", "shear_rate")
 
 
 def joined(tables: list[Table]) -> Table:
@@ -51,10 +51,10 @@ def _stacked(tables: list[Table]) -> Table:
     def column(table: Table, name: str, is_text: bool) -> Column:
         return table.columns.get(name, np.full(len(table.rows), "", object)) if is_text else table.numbers(name)
 
-    if any("w" in table.columns for table in tables):
+    for measure in {"w", "solids"} & {name for table in tables for name in table.columns}:
         for table in tables:
-            if "phi" in table.columns and not table.columns["phi"].any():  # a blank is one by mass too
-                table.columns["w"] = table.columns.pop("phi")
+            if "phi" in table.columns and not table.columns["phi"].any():  # a blank is one by any measure
+                table.columns[measure] = table.columns.pop("phi")
     is_text = {name: values.dtype == object for table in tables for name, values in table.columns.items()}
     return Table(
         np.array([f"{table.sheet}!{row}" for table in tables for row in table.rows], object),

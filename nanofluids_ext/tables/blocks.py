@@ -1,10 +1,11 @@
 """Tables in blocks, in which a study's name, and perhaps its materials and size, stand on its first row only."""
 
 from .cells import Row
-from .header import Headed
+from .grid import Headed
 from .numbers import is_number
 
 _LEADING = ("study", "particle", "base")  # a block starts wherever one of them is written
+_CONDITIONS = {"phi", "w", "solids", "T"}  # one is filled if every value of it has a gap under it
 _DITTO = ('"', "''", "〃", "”", "ditto")
 
 
@@ -24,6 +25,11 @@ def fill_down(rows: list[Row], headed: Headed) -> list[str]:
             filled.append(headed.titles[place])
         if is_in_blocks:
             starts |= written
+    for quantity in places.keys() & _CONDITIONS:
+        cells = [row.cells[places[quantity]] for row in rows]
+        has_merged_cells = cells[0] != "" and all("" in cells[n : n + 2] for n in range(len(cells))) and cells[-1] == ""
+        if has_merged_cells and _fill(rows, places[quantity], set(), True, headed.numeric):
+            filled.append(headed.titles[places[quantity]])
     return filled
 
 

@@ -11,10 +11,11 @@ from .blocks import fill_down
 from .cells import Cell, Row, is_summary
 from .deviations import deviation_in, deviations_in_cells, place_of_deviations, relative
 from .doubts import Doubt, units_in_doubt
-from .header import Headed
+from .grid import Headed
 from .numbers import decimal_mark, is_missing, is_number, read_number, read_size
 from .quantities import EXTRAS, MEASURED, QUANTITIES, conversion, settled
 from .request import ColumnRequest
+from .shapes.labels import kind_of, label_in
 from .table import Column, Table, row_list
 from .titles import Meaning, recognise
 
@@ -176,6 +177,8 @@ def _evident_unit(table: Table, title: str, name: str, values: Array) -> str:
 
 
 def _number_of(quantity: str, cell: Cell, mark: str | None) -> tuple[float, str]:
+    if kind_of(quantity) == "loading" and not is_number(cell) and (label := label_in(str(cell))) and label.is_blank:
+        return 0.0, ""
     value, unit = read_size(cell, mark) if quantity == "d_p" else read_number(cell, mark)
     if unit and (not conversion(quantity, unit) or settled(quantity, unit) != quantity):
         raise ValueError(f"is not a number in this column's unit (see --unit {quantity}=...): correct it")

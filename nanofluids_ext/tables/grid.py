@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, NamedTuple
 from ..errors import NanofluidError
 from .cells import Row, clean, clean_text, refuse_too_many
 from .contents import Contents, Frame, Text
+from .quantities import QUANTITIES
+from .titles import Meaning
 from .workbook import sheets_of
 
 if TYPE_CHECKING:
@@ -27,6 +29,22 @@ class Grid(NamedTuple):
     delimiter: str = ""
     notes: Sequence[str] = ()
     units: Mapping[str, str] = MappingProxyType({})  # by quantity, where the source itself settles them
+
+
+class Headed(NamedTuple):
+    """A grid whose header is known. `meanings` are by the place of their column, and `body` has no empty row."""
+
+    grid: Grid
+    titles: list[str]
+    meanings: dict[int, Meaning]
+    above: list[Row]
+    body: list[Row]
+    label: str = ""
+
+    @property
+    def numeric(self) -> list[int]:
+        """The places of the columns that hold numbers."""
+        return [place for place, meaning in self.meanings.items() if QUANTITIES[meaning.quantity].unit is not None]
 
 
 def grids_of(contents: Contents, sheet: str | None) -> list[Grid]:

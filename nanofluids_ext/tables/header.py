@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 from ..errors import NanofluidError, unknown
 from ..units import Conversion
-from .cells import Cell, Row, clean_text, is_summary
+from .cells import Cell, Row, clean_text
 from .deviations import deviation_in, without_deviation
-from .grid import Grid
+from .grid import Grid, Headed
 from .numbers import is_number
 from .quantities import LOADINGS, QUANTITIES, conversion, is_unit_of, settled
 from .request import ColumnRequest
-from .shapes.labels import label_in, loading_unit_in
+from .shapes.samples import with_named_samples
 from .shapes.two_rows import as_one_row, is_a_second_row
-from .shapes.wide import in_long_form, is_grid_header, turned
+from .shapes.wide import in_long_form, is_a_grid, turned
 from .titles import Meaning, recognise
 
 _TITLE_ROWS = 100
@@ -23,22 +23,6 @@ _GRID_TITLE_ROWS = 30
 WRITTEN_IN_SI = {
     "study": "", "particle": "", "base": "", "phi": "fraction", "d_p": "m", "T": "K", "k_ratio": "-", "mu_ratio": "-",
 }  # fmt: skip
-
-
-class Headed(NamedTuple):
-    """A grid whose header is known. `meanings` are by the place of their column, and `body` has no empty row."""
-
-    grid: Grid
-    titles: list[str]
-    meanings: dict[int, Meaning]
-    above: list[Row]
-    body: list[Row]
-    label: str = ""
-
-    @property
-    def numeric(self) -> list[int]:
-        """The places of the columns that hold numbers."""
-        return [place for place, meaning in self.meanings.items() if QUANTITIES[meaning.quantity].unit is not None]
 
 
 class _Candidate(NamedTuple):
@@ -60,36 +44,8 @@ def find_headers(grids: list[Grid], request: ColumnRequest) -> list[Headed]:
     for quantity, title in request.columns.items():
         if not any(_is_titled(top.titles[place], title) for top in found for place in top.meanings):
             raise unknown(f"column for {quantity}:", title, found[0].titles)
-    return [_with_label(_with_units(_without_side_notes(top), request), request) for top in found]
-
-
-def _with_label(headed: Headed, request: ColumnRequest) -> Headed:
-    """A sheet that is named after a loading or a temperature gets it as a column, unless it has one."""
-    label = label_in(headed.grid.sheet)
-    if label is None or label.quantity not in request.wanted:
-        return headed
-    if any(one.quantity in (("T",) if label.quantity == "T" else LOADINGS) for one in headed.meanings.values()):
-        return headed
-    unit = "vol%" if label.is_blank else label.unit
-    if unit == "%":
-        unit = loading_unit_in(str(cell) for row in headed.above for cell in row.cells)
-    if label.quantity != "T":
-        unit = next((request.units[name] for name in LOADINGS if name in request.units), unit)
-    added: dict[Meaning, Cell] = {Meaning(settled(label.quantity, unit), unit): float(label.value.replace(",", "."))}
-    if label.particle and "particle" in set(request.wanted) - {one.quantity for one in headed.meanings.values()}:
-        added[Meaning("particle", "")] = label.particle
-    return headed._replace(
-        titles=[*(["the sheet's name"] * len(added)), *headed.titles],
-        meanings=dict(enumerate(added)) | {place + len(added): one for place, one in headed.meanings.items()},
-        body=[Row(row.number, _labelled(row, list(added.values()), headed)) for row in headed.body],
-        label=headed.grid.sheet,
-    )
-
-
-def _labelled(row: Row, values: list[Cell], headed: Headed) -> list[Cell]:
-    """A remark or a summary must still look like one."""
-    is_data = not is_summary(row) and any(is_number(row.cells[n]) for n in headed.numeric if n < len(row.cells))
-    return [*(value if is_data else "" for value in values), *row.cells]
+    found = [_with_units(_without_side_notes(top), request) for top in found]
+    return [with_named_samples(headed, request, is_one_of_several=len(found) > 1) for headed in found]
 
 
 def _without_side_notes(headed: Headed) -> Headed:
@@ -142,9 +98,8 @@ def _candidate(grid: Grid, request: ColumnRequest) -> _Candidate:
 
 def _reshaped(top: list[Row], grid: Grid, request: ColumnRequest) -> list[Row]:
     """With a row for each point, and a column for each quantity. Most tables are so already."""
-    for n, row in enumerate(top[:_GRID_TITLE_ROWS]):
-        if grid.delimiter != " " and is_grid_header(row, top[:n], request):
-            return in_long_form([*top, *grid.rows], grid.sheet, request)
+    if grid.delimiter != " " and is_a_grid(top[:_GRID_TITLE_ROWS], request):
+        return in_long_form([*top, *grid.rows], grid.sheet, request)
     return turned(top, request) or top
 
 

@@ -25,6 +25,7 @@ _NF, _BF = "(nf|eff|e|exp|measured)?", "(b|f|bf|base|l|w|water|0)"
 _K, _MU, _T = "(thermal)?conductivity", "(dynamic|absolute|apparent|shear)?viscosity", "(t|temp|temperature)"
 _OF, _AMOUNT = "((nano)?particles?|np|solid)?", "(fraction|frac|concentration|conc|percent(age)?|loading)"
 _TEMPERATURE = ("K", "degC", 50, 2000)
+_READING = "(trial|run|reading|rep|test)?[1-9]"
 _GAIN = "(enhancement|gain|increase)"
 
 
@@ -52,10 +53,13 @@ QUANTITIES = {
     "phi": Quantity(rf"(phi|φ)v?|vf|{_OF}(vol|volume|volumetric){_AMOUNT}|vol", "", "vol%", 0, 0.64),
     "w": Quantity(rf"w|wt|(phi|φ)[mw]|{_OF}(mass|weight|wt){_AMOUNT}", "", "wt%", 0, 1),
     "loading": Quantity(rf"{_OF}{_AMOUNT}", "", "vol%"),
+    "solids": Quantity("solidscontent", "kg/m^3", "g/L", 0, 5000),  # a loading in g/L
     "d_p": Quantity(rf"dn?p|d|{_OF}(size|diameter)", "m", "nm", 1e-10, 1e-4),
     "T": Quantity(rf"((nano)?fluid)?{_T}", *_TEMPERATURE),
     "k": Quantity(rf"(k|λ|lambda|tc){_NF}|(effective|measured|nanofluid)?{_K}", "W/(m*K)", "W/mK", 0.01, 100),
     "mu": Quantity(rf"(mu|μ|η|eta|visc){_NF}|(effective|measured|nanofluid)?{_MU}", "Pa*s", "mPa.s", 1e-6, 1e4),
+    "k_readings": Quantity(rf"(k|λ|{_K}){_READING}", "W/(m*K)", "W/mK", 0.01, 100),
+    "mu_readings": Quantity(rf"(mu|μ|η|{_MU}){_READING}", "Pa*s", "mPa.s", 1e-6, 1e4),
     "k_base": Quantity(rf"(k|tc){_BF}|base(fluid|liquid)?{_K}", "W/(m*K)", "W/mK", 0.01, 100),
     "mu_base": Quantity(rf"(mu|μ){_BF}|base(fluid|liquid)?{_MU}", "Pa*s", "mPa.s", 1e-6, 1e4),
     "k_ratio": Quantity(_ratio("(k|λ|tc)", _K), "", "-", 0.2, 20),
@@ -127,7 +131,8 @@ _KINDS = {  # of a title that only its unit settles
     "P_in": ("P_in", "power"),
 }
 # Columns that add to a result, and that no result needs. One that cannot be read is left out, with a note.
-EXTRAS = ("shear_stress", "T_numbered", "voltage", "current", "power", "P_in", "P_out", "T_room")
+READINGS = ("k_readings", "mu_readings")
+EXTRAS = (*READINGS, "shear_stress", "T_numbered", "voltage", "current", "power", "P_in", "P_out", "T_room")
 _NO_UNIT = ("-", "1", "ratio", "fraction", "frac", "dimensionless", "unitless", "none")
 BY_VOLUME, BY_MASS = "vol|v/v|v%|%v", "wt|weight|mass|w/w|w%|%w"
 
@@ -137,7 +142,9 @@ def settled(quantity: str, unit: str) -> str:
     if quantity in LOADINGS:
         if re.search(BY_VOLUME, unit.lower()):
             return "phi"
-        return "w" if re.search(BY_MASS, unit.lower()) else quantity
+        if unit and conversion("solids", unit):
+            return "solids"
+        return "phi" if unit.lower() == "ppmv" else "w" if re.search(f"{BY_MASS}|ppm", unit.lower()) else quantity
     if quantity == "load" and unit.lower() in ("%", *_NO_UNIT):
         return "load_share"
     if quantity == "head" and conversion("pressure", unit):
@@ -161,6 +168,8 @@ def conversion(quantity: str, unit: str) -> Conversion | None:
     si, plain = QUANTITIES[quantity].unit, unit.lower().strip()
     if si is None or quantity in ("flow", "hot_flow", "cold_flow", "loading"):
         return None
+    if quantity in LOADINGS and plain.startswith("ppm"):
+        return Conversion(1e-6)
     if quantity in LOADINGS:
         plain = re.sub(r"\b(by|in)\b|volume|vol|v/v|weight|wt|mass|w/w|\b[vw]\b|[\s.]", "", plain).strip("-") or plain
     if plain in ("%", "percent", "pct") and (quantity in (*LOADINGS, "efficiency", "load_share") or si == "%"):

@@ -6,8 +6,8 @@ from typing import Unpack
 from ..errors import NanofluidError
 from .columns import typed_columns
 from .contents import TableSource, load
-from .grid import grids_of
-from .header import Headed, find_headers
+from .grid import Headed, grids_of
+from .header import find_headers
 from .request import ColumnRequest, TableOptions
 from .table import Table
 

@@ -48,6 +48,35 @@ SHAPES = {
         "a": [K_TITLE, *grid({T: [0.9, *row] for T, row in K.items()}, ["Water", *LOADINGS])],
         "b": [MU_TITLE, *grid(MU)],
     },
+    "a row of units": {
+        "k": [["Temperature", "φ = 0", "φ = 0.5%", "φ = 1%"], ["°C", *["W m-1 K-1"] * 3], *grid(K)[1:]],
+        "mu": [["Temperature", *LOADINGS], ["°C", *["cP"] * 3], *grid(MU)[1:]],
+    },
+    "labels down the side": {
+        "a": [K_TITLE, [None, *LOADINGS], *([f"{T} °C", *K[T]] for T in K)],
+        "b": [MU_TITLE, ["Sample", "20 C", "313.15 K"], *([LOADINGS[n], MU[20][n], MU[40][n]] for n in range(3))],
+    },
+    "properties under each loading": {
+        "a": [
+            ["T (°C)", "Water", None, "0.5 vol%", None, "1 vol%"],
+            [None, *["k (W/mK)", "Viscosity (cP)"] * 3],
+            *([T, *(value for n in range(3) for value in (K[T][n], MU[T][n]))] for T in K),
+        ]
+    },
+    "a column of samples": {
+        "a": [["Sample", *sample(0)[0]], *([LOADINGS[n], *r] for n in range(3) for r in sample(n)[1:])]
+    },
+    "merged loadings": {
+        "a": [
+            ["Conc. (vol%)", *sample(0)[0]],
+            *(
+                [x, *r]
+                for n, first in enumerate(["Base", 0.5, 1])
+                for x, r in zip([first, None], sample(n)[1:], strict=True)
+            ),
+        ]
+    },
+    "loadings in the titles": {f"S{n}": [[LOADINGS[n]], *sample(n)] for n in range(3)},
     "a sheet for each loading": {"water": sample(0), "0.5 vol%": sample(1), "Al2O3_1vol%": sample(2), "notes": [["x"]]},
 }
 
@@ -72,6 +101,39 @@ def test_every_shape_gives_the_same_points(tmp_path, shape):
     points = read_measurements(workbook(tmp_path, SHAPES[shape]), "Al2O3", "water")
     assert ratios(points, "k") == approx(RATIOS["k"]) and ratios(points, "mu") == approx(RATIOS["mu"])
     assert set(points["phi"]) == {0, 0.005, 0.01} and set(points["T"]) == {293.15, 313.15}
+
+
+def test_loadings_that_are_formatted_as_per_cent(tmp_path):
+    path = workbook(tmp_path, {"a": [["k (W/mK), by volume fraction"], *grid(K, [0, 0.005, 0.01])]})
+    book = openpyxl.load_workbook(path)
+    for column in "BCD":
+        book["a"][f"{column}2"].number_format = "0.0%"
+    book.save(path)
+    assert ratios(read_measurements(path, "Al2O3", "water"), "k") == approx(RATIOS["k"])
+
+
+def test_dilute_loadings_and_repeated_readings():
+    """39.7 g/L of alumina is 1 vol%, and 1,000 ppm is a thousandth by mass."""
+    readings = {"T (°C)": [20, 20], "k1 (W/mK)": [0.6, 0.62], "k2 (W/mK)": [0.6, 0.63], "k3 (W/mK)": [0.6, 0.64]}
+    points = read_measurements({"Conc. (mg/mL)": [0, 39.7], **readings}, "Al2O3", "water")
+    assert points.iloc[1][["phi", "k_ratio", "k_ratio_sd"]].tolist() == approx([0.01, 1.05, 0.01 / 0.6])
+    points = read_measurements({"Sample": ["water", "1,000 ppm"], **readings}, "Al2O3", "water")
+    assert points["phi"].iloc[1] == approx(1e-3 * 997.05 / 3970, rel=1e-3)
+
+
+def test_a_unit_is_not_taken_for_a_label():
+    points = read_measurements({"vol%": [0, 1], "k (W m-1 K-1)": [0.6, 0.63]}, "Al2O3", "water", T=300)
+    assert points["k_ratio"].tolist() == approx([1, 1.05])
+
+
+def test_a_grid_keeps_its_other_columns():
+    table = {
+        "particle": ["Al2O3", "CuO"],
+        "vol%": [1, 1],
+        "k ratio at 20 °C": [1.02, 1.03],
+        "k ratio 40C": [1.04, 1.05],
+    }
+    assert ratios(read_measurements(table, "CuO", "water"), "k") == approx([1.03, 1.05])
 
 
 def test_a_bare_per_cent_is_not_guessed_at(tmp_path):
@@ -181,3 +243,8 @@ def test_flow_curves_side_by_side(tmp_path):
         tmp_path, {"25 C": [["Viscosity (mPa s)"], ["Shear rate (1/s)", "Water", "0.1wt%", "0.2wt%"], *rows]}
     )
     assert fit(path, "CNT", "water").cards["mu"].coefficients["n"] == approx(0.8, abs=1e-3)
+
+
+def test_a_watt_is_not_a_basis():
+    with pytest.raises(NanofluidError, match="could also be wt%"):
+        read_measurements({"T (°C)": [20], "k 0.5% (W/mK)": [0.61], "k 1% W/mK": [0.62]}, "Al2O3", "water")

@@ -6,19 +6,25 @@ from typing import NamedTuple
 
 from ...correlations import catalogue
 from ...fluid.naming.liquid_names import is_mixture
-from ..quantities import BY_MASS, BY_VOLUME, MEASURED, is_unit_of
+from ...fluid.naming.text import PER_VOLUME
+from ..cells import Row
+from ..quantities import BY_MASS, BY_VOLUME, LOADINGS, MEASURED, is_unit_of
 from ..titles import Meaning, named
 
-_FIGURE = r"(?<![\d.,])(?:(?<![A-Za-z])|(?<=phi)|(?<=\bT))(-?(?:[0-9]+[.,])?[0-9]+)"
-_BASIS = r"(?:vol(?:ume)?|v/v|wt|weight|mass|w/w|v|w)\.?"
-_LOADING = re.compile(rf"{_FIGURE} ?({_BASIS} ?-?%|%(?: ?\(?(?:by )?{_BASIS}\)?(?![a-z]))?|vol\b|wt\b)", re.IGNORECASE)
+_FIGURE = r"(?<![\d.,])(?:(?<![A-Za-z])|(?<=phi)|(?<=\bT))(-?(?:[0-9]+[.,])?[0-9]+(?:e[-+][0-9]+)?)"
+_BASIS = r"(?:vol(?:ume)?|v/v|wt|weight|mass|w/w|(?-i:[vw]))\.?"
+_LOADING = re.compile(
+    rf"{_FIGURE} ?({_BASIS} ?-?%|%(?: ?(?:by )?{_BASIS}(?![a-z])| ?\((?:by )?{_BASIS}\))?|vol\b|wt\b)", re.IGNORECASE
+)
+_DILUTE = re.compile(rf"{_FIGURE} ?(ppm[vw]?|{PER_VOLUME})", re.IGNORECASE)
 _FRACTION = re.compile(r"\b(phi|φ|ϕ|w) ?= ?([0-9]+(?:[.,][0-9]+)?)", re.IGNORECASE)
-_TEMPERATURE = re.compile(rf"{_FIGURE} ?((?:° ?|deg ?|o)?[CF]|K)\b")
+_TEMPERATURE = re.compile(rf"{_FIGURE} ?((?:° ?|deg ?|o)?[CF]|(?:(?<=[0-9.,]{{3}})|(?<=[0-9.,]{{3}} ))K)\b")
 _PLAIN = re.compile(
     r"(?:(?:pure|plain|di|distilled|de-?ioni[sz]ed) ?)?(?:base ?(?:fluid|liquid|line)?|bf|blank|water|h2o|di?w|di)"
-    r"(?: ?\(.*\)| only)?|pure .*",
+    r"(?: only| ?\([0-9].*\))?|pure [^%]*",
     re.IGNORECASE,
 )
+_OF_A_PROPERTY = ("mean", "avg", "average", "thermal", "dynamic", "of")
 
 
 class Label(NamedTuple):
@@ -30,14 +36,19 @@ class Label(NamedTuple):
     rest: str = ""
 
     @property
+    def number(self) -> float:
+        """Its value, whose comma is a decimal one."""
+        return float(self.value.replace(",", "."))
+
+    @property
     def is_blank(self) -> bool:
         """Whether it stands for the liquid with no particles."""
-        return self.quantity != "T" and not self.value.strip("0.,")
+        return kind_of(self.quantity) == "loading" and not self.number
 
     @property
     def is_water(self) -> bool:
         """Whether it is a blank that is called just water."""
-        return self.is_blank and bool(re.fullmatch(r"(?i)(\w+ )?(water|h2o|di?w)", self.rest))
+        return self.is_blank and bool(re.fullmatch(r"(?i)(\w+ )?(water|h2o|di?w)", _without_property(self.rest)))
 
     @property
     def particle(self) -> str:
@@ -52,11 +63,18 @@ def label_in(text: str) -> Label | None:
     text = text.replace("_", " ").strip()
     if len(text) > 80:
         return None
-    if _PLAIN.fullmatch(text) or _is_a_liquid(text):
+    name = _without_property(text)
+    # In "Water (0.5 %)" the figure is a loading, and in "EG 40 %" it is a strength.
+    has_particles = (found := _LOADING.search(text)) and 0 < abs(float(found[1].replace(",", "."))) < 10
+    if not has_particles and (_PLAIN.fullmatch(name) or is_mixture(name) or catalogue.find_liquid(name)):
         return Label("loading", "0", "", text)
     if found := _LOADING.search(text):
         unit = "%" if found[2] == "%" else "vol%" if "v" in found[2].lower() else "wt%"
-        return Label("loading", found[1].lstrip("-"), unit, text.replace(found[0], " "))
+        is_phi = unit == "%" and re.search(r"(phi|φ) ?=? ?$", text[: found.start()], re.IGNORECASE)
+        return Label("loading", found[1].lstrip("-"), "vol%" if is_phi else unit, text.replace(found[0], " "))
+    if found := _DILUTE.search(text):  # in these, a comma before three digits parts thousands
+        value = re.sub(r"(?<=[1-9]),(?=[0-9]{3}$)|(?<=[0-9]0),(?=[0-9]{3}$)", "", found[1].lstrip("-"))
+        return Label("loading", value, found[2], text.replace(found[0], " "))
     if found := _FRACTION.search(text):
         return Label("w" if found[1] == "w" else "phi", found[2], "", text.replace(found[0], " "))
     if found := _TEMPERATURE.search(text):
@@ -64,13 +82,30 @@ def label_in(text: str) -> Label | None:
     return None
 
 
-def _is_a_liquid(text: str) -> bool:
-    """As "EG/W 50:50". In "Water + 0.5%", there is no solute, so the figure is a loading."""
-    small_share = (found := _LOADING.search(text)) and abs(float(found[1].replace(",", "."))) < 10
-    return not small_share and (is_mixture(text) or catalogue.find_liquid(text) is not None)
+def kind_of(quantity: str) -> str:
+    """Every way of giving a loading is of one kind."""
+    return "loading" if quantity in (*LOADINGS, "solids") else quantity
 
 
-def loading_unit_in(texts: Iterable[str]) -> str:
+def with_one_unit(labels: list[Label], above: list[Row]) -> dict[Label, Label]:
+    """A blank takes the unit of the other loadings. A bare per cent takes its basis from them, or from the titles."""
+    loaded = [label for label in labels if not label.is_blank] or labels
+    stated = {label.unit for label in loaded} & {"vol%", "wt%"}
+    basis = stated.pop() if len(stated) == 1 else _loading_unit_in(str(cell) for row in above for cell in row.cells)
+    found = {}
+    for label in dict.fromkeys(labels):
+        own = label._replace(quantity=loaded[0].quantity, unit=loaded[0].unit) if label.is_blank else label
+        found[label] = own._replace(unit=basis) if (own.quantity, own.unit) == ("loading", "%") else own
+    return found
+
+
+def _without_property(text: str) -> str:
+    """ "Water", from "Water k (W/mK)" or "Water mean"."""
+    words = re.sub(r"[(\[](?![0-9]).*[)\]]", "", text).split()
+    return " ".join(word for word in words if word.lower() not in _OF_A_PROPERTY and not named(word, MEASURED))
+
+
+def _loading_unit_in(texts: Iterable[str]) -> str:
     """ "vol%" or "wt%", where the titles speak of the particles' loading in just one of these ways; else "%"."""
     phrases = re.findall(
         rf"(?:loadings?|conc\w*|fraction|phi|φ)\W+(?:in\W+)?(?:%\W*(?:by )?)?{_BASIS}\b"

@@ -1,52 +1,39 @@
 """Grids, with temperatures down and loadings across or the like, rewritten with a row for each point."""
 
 import re
-from collections.abc import Iterable
-from typing import NamedTuple
 
 from ...errors import NanofluidError
 from ..cells import Cell, Row, is_summary
-from ..deviations import deviation_in
 from ..numbers import is_number
-from ..quantities import LOADINGS, MEASURED, QUANTITIES
+from ..quantities import MEASURED, QUANTITIES, is_unit_of
 from ..request import ColumnRequest
-from ..titles import Meaning, recognise
-from .labels import Label, label_in, loading_unit_in, property_in
-
-_AXES = ("T", *LOADINGS, "shear_rate")
-
-
-class _GridAxis(NamedTuple):
-    place: int
-    title: str
-    quantity: str
+from ..titles import recognise
+from .grid_header import GridColumn, grid_columns
+from .labels import property_in
 
 
-class _GridColumn(NamedTuple):
-    """Where a column of values and the column that it runs against stand, and what its label says."""
-
-    place: int
-    axis_place: int
-    axis_title: str
-    label: Label
-    deviation_place: int | None = None
+def is_a_grid(top: list[Row], request: ColumnRequest) -> bool:
+    """Whether a grid's header is among these rows."""
+    for n, row in enumerate(top if set(MEASURED) & set(request.wanted) else ()):
+        if grid_columns(row, _after(top, n), top[:n], request):
+            return True
+    return False
 
 
-def is_grid_header(row: Row, above: list[Row], request: ColumnRequest) -> bool:
-    """Whether it has an axis, followed by two or more labels of another quantity."""
-    return any(name in MEASURED for name in request.wanted) and bool(_columns(row, above))
+def _after(rows: list[Row], n: int) -> Row | None:
+    return rows[n + 1] if n + 1 < len(rows) else None
 
 
-def in_long_form(rows: Iterable[Row], sheet: str, request: ColumnRequest) -> list[Row]:
+def in_long_form(rows: list[Row], sheet: str, request: ColumnRequest) -> list[Row]:
     """A header and a row for each value, from all the grids among these rows."""
     points: list[tuple[int, dict[str, Cell]]] = []
     above: list[Row] = []
-    columns: dict[_GridColumn, str] = {}
+    columns: dict[GridColumn, str] = {}
     unused: list[str] = []
-    for row in rows:
-        if found := _columns(row, above):
+    for n, row in enumerate(rows):
+        if found := grid_columns(row, _after(rows, n), above, request):
             columns = _with_titles(found, above, sheet, request)
-            read = {place for one in columns for place in (one.place, one.axis_place, one.deviation_place)}
+            read = {place for one in columns for place in (one.place, one.deviation_place, *dict(one.beside))}
             unused += [f"the grid's {cell!r}" for place, cell in enumerate(row.cells) if cell and place not in read]
             if not columns and not sheet:
                 raise NanofluidError(
@@ -54,7 +41,7 @@ def in_long_form(rows: Iterable[Row], sheet: str, request: ColumnRequest) -> lis
                     "'Viscosity (mPa s)', or give --unit k=UNIT or --unit mu=UNIT."
                 )
             above = []
-        elif sum(map(is_number, row.cells)) < 2:
+        elif not any(is_number(cell) for one in columns for cell in row.cells[one.place : one.place + 1]):
             above.append(row)
         elif not is_summary(row):
             above = []
@@ -66,62 +53,9 @@ def in_long_form(rows: Iterable[Row], sheet: str, request: ColumnRequest) -> lis
     ]
 
 
-def _columns(row: Row, above: list[Row]) -> list[_GridColumn]:
-    cells = [(place, cell) for place, cell in enumerate(row.cells) if cell != ""]
-    if len(cells) < 3 or all(is_number(cell) for _, cell in cells):
-        return []
-    across = _across(str(cells[0][1]), above)
-    columns: list[_GridColumn] = []
-    texts = {place: f"{cell:g}" if isinstance(cell, float) else cell for place, cell in cells}
-    axes = {place: axis for place, text in texts.items() if not label_in(text) and (axis := _axis(place, text))}
-    if not axes:
-        return []
-    for place, text in texts.items():
-        axis = axes[max((other for other in axes if other < place), default=min(axes))]
-        is_bare = re.fullmatch(r"[0-9]+([.,][0-9]+)?", text)
-        label = Label(across.quantity, text, across.unit) if across and is_bare else label_in(text)
-        if columns and deviation_in(text):
-            columns[-1] = columns[-1]._replace(deviation_place=place)
-        elif label and _kind(label.quantity) != _kind(axis.quantity):
-            columns.append(_GridColumn(place, axis.place, axis.title, label))
-    loaded = [one.label for one in columns if not one.label.is_blank]
-    if len(columns) < 2 or not loaded:
-        return []
-    if any(one.label.is_blank and not one.label.is_water for one in columns):  # then water is there for comparison
-        columns = [one for one in columns if not one.label.is_water]
-    return [one._replace(label=_settled(one.label, loaded, above)) for one in columns]
-
-
-def _axis(place: int, text: str) -> _GridAxis | None:
-    title = re.split(r"\\| / ", text)[0].strip()
-    meaning = recognise(title, _AXES)
-    return _GridAxis(place, title, meaning.quantity) if meaning else None
-
-
-def _kind(quantity: str) -> str:
-    return "loading" if quantity in LOADINGS else quantity
-
-
-def _across(corner: str, above: list[Row]) -> Meaning | None:
-    """What bare numbers in the header stand for: it follows a stroke in the corner, or is written above them."""
-    texts = [*re.split(r"\\| / ", corner)[1:], *(str(cell) for row in above[-1:] for cell in row.cells[1:])]
-    return next((found for text in texts if text and (found := recognise(text.strip(), _AXES))), None)
-
-
-def _settled(label: Label, loaded: list[Label], above: list[Row]) -> Label:
-    """A blank takes the unit of the other loadings, and a bare per cent takes its basis from the titles."""
-    if label.is_blank:
-        label = label._replace(quantity=loaded[0].quantity, unit=loaded[0].unit)
-    if label.unit == "%" and label.quantity == "loading":
-        stated = {one.unit for one in loaded} - {"%"}
-        titles = [str(cell) for row in above for cell in row.cells]
-        return label._replace(unit=stated.pop() if len(stated) == 1 else loading_unit_in(titles))
-    return label
-
-
 def _with_titles(
-    columns: list[_GridColumn], above: list[Row], sheet: str, request: ColumnRequest
-) -> dict[_GridColumn, str]:
+    columns: list[GridColumn], above: list[Row], sheet: str, request: ColumnRequest
+) -> dict[GridColumn, str]:
     """Those whose values are known. A blank whose label names no property has that of the column after it."""
     held = [_held(column, above, sheet, request) for column in columns]
     titles = [
@@ -131,7 +65,7 @@ def _with_titles(
     return {column: title for column, title in zip(columns, titles, strict=True) if title}
 
 
-def _held(column: _GridColumn, above: list[Row], sheet: str, request: ColumnRequest) -> str:
+def _held(column: GridColumn, above: list[Row], sheet: str, request: ColumnRequest) -> str:
     """The title of its values: from its label, the nearest title above and to its left, the sheet, or an option."""
     over = [[str(cell) for cell in row.cells[: column.place + 1] if cell != ""] for row in reversed(above)]
     nearest = [texts[-1] for texts in over if texts]
@@ -145,19 +79,22 @@ def _held(column: _GridColumn, above: list[Row], sheet: str, request: ColumnRequ
         return given[0] if len(given) == 1 and sheet in ("", request.sheet) else ""
     quantity = found[0].quantity
     unit = next((one.unit for one in found if one.quantity == quantity and one.unit), "")
+    in_label = [*re.findall(r"\((.*)\)", column.label.rest), *column.label.rest.split()[-1:]]
+    unit = next((one for one in in_label if one != "ratio" and is_unit_of(quantity, one)), unit)
     return f"{quantity} ({unit})" if unit else quantity
 
 
-def _point(row: Row, column: _GridColumn, title: str) -> dict[str, Cell]:
+def _point(row: Row, column: GridColumn, title: str) -> dict[str, Cell]:
     def cell(place: int) -> Cell:
         return row.cells[place] if place < len(row.cells) else ""
 
     if cell(column.place) == "":
         return {}
     label = column.label
+    of_label: dict[str, Cell] = {f"{label.quantity} ({label.unit})" if label.unit else label.quantity: label.number}
     point: dict[str, Cell] = {
-        column.axis_title: cell(column.axis_place),
-        f"{label.quantity} ({label.unit})" if label.unit else label.quantity: float(label.value.replace(",", ".")),
+        **{beside: cell(place) for place, beside in column.beside},
+        **({"T": f"{label.value} {label.unit}"} if label.quantity == "T" and label.unit else of_label),
         title: cell(column.place),
     }
     if column.deviation_place is not None:
