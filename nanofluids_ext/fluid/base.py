@@ -131,6 +131,8 @@ class Fluid(Reportable, metaclass=ShowsItsOwnNames):
         array([0.609, 0.64 , 0.658])
         """
         if phi is not None or w is not None:
+            if isinstance(phi, float) and w is None:
+                return self._with_loading("phi", phi).at(T, P, H=H, S=S, shear_rate=shear_rate)
             given = {"T": T, "P": P, "H": H, "S": S, "phi": phi, "w": w, "shear_rate": shear_rate}
             return GatheredState(self, given, CallersForm())
         if type(P) is not float:

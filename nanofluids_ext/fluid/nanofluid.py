@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
+import re
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any, TypeAlias, TypedDict, Unpack
@@ -150,12 +151,20 @@ class Nanofluid(Fluid):
         rho_ratio: float = 1.0,
         Cp_ratio: float = 1.0,
     ) -> None:
+        if isinstance(particle, str) and isinstance(base, str) and particle.endswith("]"):
+            particle, base = f"{particle}/{base}", None
         if base is None:
             arguments = locals()
             given = {name: arguments[name] for name, usual in _UNSET.items() if np.any(arguments[name] != usual)}
-            loadings, liquid, keywords = _named(particle).replace(**given)._recipe
+            loadings, liquid, keywords = (
+                _named(particle, has_loading=phi is not None or w is not None).replace(**given)._recipe
+            )
             Nanofluid.__init__(self, loadings, liquid, **dict(keywords))
             return
+        if isinstance(particle, str) and catalogue.find_liquid(particle) and not catalogue.find_particle(particle):
+            raise NanofluidError(
+                f'The particle comes first, and {particle!r} is a liquid: write Nanofluid("Al2O3", "water").'
+            )
         self.loadings = _loadings(particle, phi, w, d_p, sphericity, aspect_ratio)
         self.base = Liquid(base, exact)
         self.T_ref = self.base.source.usual_T() if T_ref is None else number(T_ref, "K", "T_ref")
@@ -561,14 +570,17 @@ class Nanofluid(Fluid):
         return self._hash
 
 
-def _named(given: object) -> Nanofluid:
-    """The fluid that the constructor is given as one argument."""
+def _named(given: object, has_loading: bool) -> Nanofluid:
+    """The fluid that the constructor is given as one argument. With a loading beside it, "Al2O3/water" will do."""
     if isinstance(given, Nanofluid):
         return given
     if not isinstance(given, str) or catalogue.particle_as_written(given):
         raise NanofluidError(
             'Name the liquid too, as in Nanofluid("Al2O3", "water", phi=0.02) or "Al2O3[2vol%]/water".'
         )
+    first, *rest = re.split("[/-]| in ", given, maxsplit=1)
+    if has_loading and rest and (particle := catalogue.particle_as_written(first)):
+        return Nanofluid.parse(f"{particle.name}[0vol%]/{rest[0]}")
     return Nanofluid.parse(given)
 
 

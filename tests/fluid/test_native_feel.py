@@ -24,6 +24,8 @@ PROPERTIES = ["T", "P", "rho", "Cp", "mu", "k", "Pr", "nu", "alpha", "H", "S", "
 
 def test_the_constructor_takes_a_name():
     assert Nanofluid("Al2O3[2vol%]/water") == NF == Nanofluid("2 vol% alumina in water") == Nanofluid(NF)
+    assert Nanofluid("Al2O3/water", phi=0.02) == NF == Nanofluid("Al2O3[2vol%]", "water")
+    assert NF.at(300, phi=0.01).fluid == NF.replace(phi=0.01)
     changed = Nanofluid("Al2O3[1vol%]/water;mu=nguyen", phi=0.02, k_model="maxwell", strict=True)
     assert changed == Nanofluid.parse("Al2O3[2vol%]/water;k=maxwell;mu=nguyen;strict")
 
@@ -34,6 +36,8 @@ def test_the_constructor_takes_a_name():
         (lambda: Nanofluid("Al2O3", phi=0.02), "Name the liquid too"),
         (lambda: Nanofluid("Al2O3[2vol%]/water", T=300), r"Nanofluid\(...\).at\(T=300\)"),
         (lambda: Nanofluid("Al2O3", "water", phi=np.array([0.01, 0.02])), r"at\(T, phi="),
+        (lambda: Nanofluid("water", "Al2O3", 0.02), "particle comes first"),
+        (lambda: Liquid("Al2O3[2vol%]/water"), "is a nanofluid"),
         (lambda: NF.k, r"fluid.at\(T=300\).k"),
         (lambda: WATER.density, r"fluid.at\(T=300\).rho"),
         (lambda: NF.at(300).Nu, "in_pipe"),

@@ -42,6 +42,7 @@ def test_names_that_parsed_keep_their_meaning(name, known_as):
         ("0.5 wt% 20:80 TiO2–SiO2 hybrid nanofluid in 40:60 EG/W", "TiO2[0.1wt%]+SiO2[0.4wt%]/MEG-40%"),
         ("0,3 vol% Al2O3/CuO/TiO2 (1:1:1) in EG50", "Al2O3[0.1vol%]+CuO[0.1vol%]+TiO2[0.1vol%]/AEG-50%"),
         ("500 ppm MWCNT-Fe3O4 (50%:50%) in water", "MWCNT[250ppm]+Fe3O4[250ppm]/water"),
+        ("1 vol% Al2O3:Cu = 90:10 in water", "Al2O3[0.9vol%]+Cu[0.1vol%]/water"),
         ("1 vol% Al2O3 in 60:40 EG/W", "Al2O3[1vol%]/MEG-60%"),
     ],
 )

@@ -68,7 +68,7 @@ def _shared_out(solids: str, liquid: str, remarks: list[str]) -> str | None:
         return None
     rest = solids.replace(ratio[0], " ")
     totals, sizes = _AMOUNT.findall(rest), _SIZE.findall(rest)
-    names = re.sub(r"\b(of|at|ratio|nanoparticles)\b|[(),]", " ", _AMOUNT.sub(" ", _SIZE.sub(" ", rest))).strip(" -")
+    names = re.sub(r"\b(of|at|ratio|nanoparticles)\b|[(),=]", " ", _AMOUNT.sub(" ", _SIZE.sub(" ", rest))).strip(" -")
     if not (liquid and hybrid_parts(names)):
         return None
     if len(totals) != 1 or len(sizes) > 1:
@@ -93,9 +93,10 @@ def _recipe(parts: list[str], liquid: str, any_liquid: bool) -> str | None:
     if not all(_AMOUNT.search(part) for part in parts):
         if any_liquid or _is_familiar(liquid):
             example = "+".join(f"{_particle(part)}[1vol%,40nm]" for part in parts)
+            shared = " A hybrid may also be written as '1 vol% Al2O3-Cu (90:10) in water'." * (len(parts) > 1)
             raise NanofluidError(
                 f"How much {' and '.join(str(_particle(part)) for part in parts)} is there? Give the loading in vol% "
-                f"or wt%, and the size if you know it, as in {example}/{liquid}."
+                f"or wt%, and the size if you know it, as in {example}/{liquid}.{shared}"
             )
         return None
     written = [f"{_particle(part)}[{','.join(_AMOUNT.findall(part) + _SIZE.findall(part))}]" for part in parts]

@@ -80,7 +80,7 @@ def _from_library(name: str) -> FoundLiquid:
         raise unknown("back end", backend, ("thermo", *_COOLPROP_BACKENDS))
     if found_in_thermo := _from_thermo(bare, typed=name):
         return found_in_thermo
-    if prose.as_name(name, any_liquid=True):
+    if "%]/" in name or "nm]/" in name or prose.as_name(name, any_liquid=True):
         raise NanofluidError(f"{name!r} is a nanofluid, and a plain liquid is wanted here.")
     known = [entry.name for entry in catalogue.liquids()] + liquid_names.trade_names() + coolprop_source.known_names()
     raise unknown("liquid", name, known, "Use a CoolProp or thermo name, such as water, 30 wt% EG or Therminol 66.")
