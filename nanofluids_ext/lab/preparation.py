@@ -105,8 +105,10 @@ def prepare(
     if min(liquids.values()) < -1e-9 * total:
         raise NanofluidError(f"The stock is too dilute to give {100 * made.w:.4g} wt%: use a stronger one, or powder.")
     liquids = {name: max(rest, 0.0) for name, rest in liquids.items()}
-    added = {made.base: sum(liquids.values())} if is_in_the_base else {Liquid(name): liquids[name] for name in liquids}
-    ingredients += [Ingredient("liquid", str(one), kg, kg / _rho(one, made.T_ref)) for one, kg in added.items()]
+    for name, kg in ({str(made.base): sum(liquids.values())} if is_in_the_base else liquids).items():
+        ingredients.append(
+            Ingredient("liquid", name, kg, kg / _rho(made.base if is_in_the_base else Liquid(name), made.T_ref))
+        )
     return Preparation(made, ingredients, total, total / rho, made.w * rho, liquids)
 
 

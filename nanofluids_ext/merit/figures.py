@@ -190,8 +190,6 @@ class Merit(Reportable):
             raise NanofluidError(f"{basis_label(str(self.basis)).capitalize()} cannot be met: {self.reason}")
         value = self.figure(figure)
         if value is None:
-            if figure == "tpf" and self.basis != "Re":
-                raise NanofluidError("tpf is defined at equal Re alone: choose the basis Re, or another figure.")
             raise NanofluidError(f"{figure} is not defined for this fluid and device: choose another figure.")
         return value
 

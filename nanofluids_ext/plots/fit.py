@@ -103,7 +103,7 @@ def _plot_one(fit: Fit, name: str, top: Axes, bottom: Axes) -> None:
         top.figure.colorbar(colours, ax=[top, bottom], label="temperature (°C)")
     top.set(ylabel=f"{NAMES[name]} ratio (–)")
     bottom.set(xlabel=axis_label("phi"), ylabel="measured over fit (%)")
-    top.legend()
+    top.legend(framealpha=1)
 
 
 def _ratios(fit: Fit, name: str, curve: _Curve, phi: Array) -> Array:

@@ -83,3 +83,8 @@ def test_crossed_temperatures_get_a_word_and_no_number():
     log = log_of([(0.1, 0.1)])[0].assign(**{"Th,out (K)": 300, "Tc,out (K)": 318})
     with pytest.warns(DataWarning, match="no parallel flow gives"):
         assert np.isnan(reduce_exchanger(log, NF, arrangement="parallel").runs["UA"][0])
+
+
+def test_reduce_sends_a_log_of_two_streams_on(cli, root):
+    line = f"reduce '{root}/tests/lab/files/double_pipe_log.csv' --fluid water -D 8mm -L 1m --wall-thickness 1mm "
+    assert "nanofluids exchanger" in cli(line + "--wall-conductivity 15W/mK --rig double-pipe").err

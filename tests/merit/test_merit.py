@@ -231,3 +231,8 @@ def test_tpf_is_taken_at_equal_reynolds_number_and_is_named_apart():
     assert c["pumping_power"].tpf is None and c.to_dict()["bases"]["Re"]["tpf"] == c["Re"].tpf
     words = " ".join(str(c).split())
     assert "tpf (papers' PEC)" in words and f"the heat ratio is {c['pumping_power'].heat_ratio:.3f}" in words
+
+
+def test_no_optimum_is_sought_for_tpf_on_another_basis(cli):
+    line = "optimum Al2O3[1vol%]/water -D 10mm -L 2m --inlet 25C --wall 45C --re 2e4 --figure tpf"
+    assert "at equal Re alone" in cli(line).err and cli(f"{line} --basis Re").code == 0

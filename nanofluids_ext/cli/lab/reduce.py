@@ -7,6 +7,7 @@ import click
 
 from ...errors import NanofluidError, collect_warnings
 from ...fluid.nanofluid import as_fluid
+from ...lab.exchanger_logs.exchanger_log import has_two_streams
 from ...lab.rig_logs import reduction
 from ...lab.rig_logs.instruments import Instruments
 from ...lab.rig_logs.measured_merit import measured_merit
@@ -76,7 +77,14 @@ def reduce(
     if reference_log and os.path.realpath(reference_log) == os.path.realpath(file) and of_reference == reading:
         raise NanofluidError("The log would be compared with itself: name the base liquid's with --reference-sheet.")
     with collect_warnings() as warnings:
-        logs = [reduction.reduce(file, made, rig, instruments, **reading)]
+        try:
+            logs = [reduction.reduce(file, made, rig, instruments, **reading)]
+        except NanofluidError as error:
+            if not has_two_streams(file, sheet=reading.get("sheet")):
+                raise
+            raise NanofluidError(
+                f"This is a log of two streams: give it to `nanofluids exchanger`. ({error})"
+            ) from None
         if reference_log:
             logs.append(
                 reduction.reduce(reference_log, reference_for(made, reference), rig, instruments, **of_reference)

@@ -55,6 +55,7 @@ _RUNS = dict.fromkeys(("file", "loading", "fluid"), Key(TEXT)) | _READING
 _AS_KEYS = {  # the reader's advice, as a campaign file takes it
     r"--(unit|column) (\w+)=([^\s;]+)": r'\1s = { \2 = "\3" }',
     r" \(in Python, columns=\{...\}\)|; in Python, units=\{...\}": "",
+    r"--(unit|column)\b": r"\1s",
     r"--positions": "positions under [rig]",
     r"--pressure": "P under [rig]",
     r"--(sheet|decimal|encoding)": r'\1 = "..."',

@@ -151,6 +151,14 @@ def reduce_exchanger(
     return ExchangerLog(runs, line, coolant, table.notes, fluids, arrangement, duty, power)
 
 
+def has_two_streams(source: TableSource, **options: Unpack[TableOptions]) -> bool:
+    """Whether a log has the four temperatures of an exchanger."""
+    try:
+        return set(_TEMPERATURES) <= read_table(source, _TEMPERATURES, **options).columns.keys()
+    except NanofluidError:
+        return False
+
+
 def _surface(D: float | None, L: float | None, area: float | None) -> _Surface:
     if (D is None) != (L is None) or (D is not None and area is not None):
         raise NanofluidError("Give the coolant's tube by both its bore and its length, or else give its area alone.")

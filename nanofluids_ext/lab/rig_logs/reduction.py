@@ -113,7 +113,7 @@ def reduce(
 
 def reduce_table(table: Table, fluid: Fluid, rig: Rig, instruments: Instruments) -> Reduction:
     """As `reduce`, for a log that has been read."""
-    flow = table.need("mass_flow", "volume_flow", remedy="; a log of two streams goes to `nanofluids exchanger`")
+    flow = table.need("mass_flow", "volume_flow")
     _add_derived_columns(table, rig)
     rig = _with_positions(rig, table)
     table.complete(flow, "T_in", "T_out")

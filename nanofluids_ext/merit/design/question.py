@@ -30,6 +30,8 @@ class Question:
         self.basis = basis_name(basis)
         self.trial = trial_for(device, reference_for(recipe, reference), conditions)
         self.figure = figure_name(figure or self._usual_figure())
+        if self.figure == "tpf" and self.basis != "Re":
+            raise NanofluidError("tpf is defined at equal Re alone: choose the basis Re, or another figure.")
         self.label = f"{self.figure} {basis_phrase(self.basis)}"
 
     def _usual_figure(self) -> str:
