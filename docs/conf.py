@@ -12,6 +12,7 @@ autodoc_member_order = "bysource"
 autodoc_typehints = "none"  # each docstring gives the types, with their units
 autodoc_mock_imports = ["pandapipes", "pygfunction", "GHEtool"]
 napoleon_use_ivar = True
+suppress_warnings = ["ref.python"]  # an attribute such as Pr belongs to several classes
 html_theme = "furo"
 html_static_path = ["_static"]
 html_css_files = ["wide.css"]

@@ -1,4 +1,4 @@
-"""The manual's plots, which it draws as it is built."""
+"""The manual's plots, which it draws from this folder as it is built."""
 
 import json
 from pathlib import Path
@@ -27,13 +27,13 @@ def fitted() -> None:
 
 
 def campaign_figures() -> None:
-    study = campaign(Path(__file__).parent.parent / "examples/paper/hybrid.toml")
+    study = campaign("../examples/paper/hybrid.toml")
     plots.plot_campaign(study, "nusselt")
     plots.plot_campaign(study, "equal_power")
 
 
 def against_loading() -> None:
     """The notebook's own plot."""
-    notebook = json.loads((Path(__file__).parent.parent / "examples/sizing_with_ht.ipynb").read_text(encoding="utf-8"))
+    notebook = json.loads(Path("../examples/sizing_with_ht.ipynb").read_text(encoding="utf-8"))
     code = ["".join(cell["source"]) for cell in notebook["cells"] if cell["cell_type"] == "code"]
     exec("\n".join(code[:3]), {})
