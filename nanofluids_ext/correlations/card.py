@@ -26,6 +26,7 @@ _NEEDS = {
     "T_freeze": "the liquid's freezing point, which is not known: choose another card",
     "d_molecule": "a pure liquid of known molar mass: choose another card",
 }
+_SAME_SHARE = 0.02
 _SHOWN = {"phi": (100, " vol%"), "d_p": (1e9, " nm"), "shear_rate": (1, " 1/s")}
 
 
@@ -43,6 +44,8 @@ class Card:
         The formula that takes the `coefficients`.
     particles, liquids : tuple of str
         What it was fitted to. Empty means any.
+    shares : tuple of float
+        For a card that was fitted to one hybrid, each particle's share of their volume, [-].
     ranges : dict
         The lowest and highest "phi" [-], "d_p" [m], "T" [K], "aspect_ratio" [-], "Re" [-], "Pr" [-] and
         "shear_rate" [1/s].
@@ -74,6 +77,7 @@ class Card:
     check: Mapping[str, float] = field(default_factory=dict, hash=False)
     uncertainty: Numbers = field(default_factory=dict, hash=False)
     function: Callable[..., float] | None = None
+    shares: tuple[float, ...] = ()
 
     def title(self) -> str:
         """How messages name it, as "viscosity card 'nguyen'"."""
@@ -105,6 +109,14 @@ class Card:
         if self.spheres_only and not spherical:
             found.append("the particle shape is outside its range (spheres)")
         return [f"{self.title()}: {text}" for text in found]
+
+    def other_shares(self, shares: Mapping[str, float]) -> list[str]:
+        """A message if it is a hybrid's card, and the particles' `shares` of their volume are not its own."""
+        own = dict(zip(self.particles, self.shares, strict=False))
+        if all(abs(shares.get(name, 0.0) - share) <= _SAME_SHARE for name, share in own.items()):
+            return []
+        ratio = ":".join(f"{100 * share:.0f}" for share in self.shares)
+        return [f"{self.title()}: the particles are outside its range ({'+'.join(own)} at {ratio} by volume)"]
 
     def outside(self, **values: float | None) -> list[str]:
         """A message for each value that lies outside the card's range."""

@@ -14,8 +14,6 @@ from .mix import Numbers, series
 from .shear import SHEAR_FORMS
 
 FORMAT_VERSION = 3
-# The format that brought each later form. A file is written in the oldest format that holds it.
-FORMAT_OF_FORM = dict.fromkeys(SHEAR_FORMS, 2) | {"gain_power_law": 3}
 # 2 vol% of 47 nm alumina in water at 300 K. A card's check may replace any of these.
 CHECK_STATE = {
     "phi": 0.02, "d_p": 47e-9, "k_p": 40.0, "sphericity": 1.0, "aspect_ratio": 1.0,
@@ -24,7 +22,7 @@ CHECK_STATE = {
 }  # fmt: skip
 _CARD_KEYS = (
     "name", "property", "form", "coefficients", "particles", "liquids", "range", "spheres_only", "theory", "source",
-    "status", "note", "check", "uncertainty",
+    "status", "note", "check", "uncertainty", "shares",
 )  # fmt: skip
 _LIQUID_KEYS = {
     "alias": ("same_as",),
@@ -86,6 +84,13 @@ def _span(value: object, what: str) -> tuple[float, float]:
     return low, high
 
 
+def oldest_format(table: Mapping[str, object]) -> int:
+    """The one that can hold a card's table. A file is written in it, so that older releases can read it."""
+    if table.get("form") == "gain_power_law" or "shares" in table:
+        return 3
+    return 2 if table.get("form") in SHEAR_FORMS else 1
+
+
 def valid_name(name: object, *, spaces: bool = False) -> str:
     """A name that can stand inside a fluid's name."""
     name = unicodedata.normalize("NFKC", name) if isinstance(name, str) else name
@@ -127,6 +132,7 @@ def card(entry: object, function: Callable[..., float] | None = None) -> Card:
         check={key: _number(value, f"check.{key}") for key, value in check.items()},
         uncertainty=_uncertainty(table["uncertainty"], form, coefficients) if "uncertainty" in table else {},
         function=function,
+        shares=_numbers(table["shares"], "shares", len(_texts(table, "particles")) or 2) if "shares" in table else (),
     )
 
 

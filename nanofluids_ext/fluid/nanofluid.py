@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import math
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any, TypeAlias, TypedDict, Unpack
@@ -251,6 +252,10 @@ class Nanofluid(Fluid):
         """The range warnings that apply at every temperature."""
         terms = self.ratios["k"].terms + self.ratios["mu"].terms
         messages = [text for term in terms for text in term.card.violations(term.mix)]
+        shares: dict[str, float] = defaultdict(float)
+        for one, phi in zip(self.loadings, self.volume_fractions, strict=True):
+            shares[one.particle.name] += phi / (self.phi or 1.0)
+        messages += [text for term in terms for text in term.card.other_shares(shares)]
         for one in present:
             name = one.particle.name
             lacks_shape = not one.particle.round and one.sphericity is None and one.aspect_ratio is None

@@ -174,3 +174,13 @@ def test_each_fitted_line_has_the_colour_of_its_points():
     of_points = top.collections[-1].get_facecolors()[::5]
     assert np.array([line.get_color() for line in top.lines[:3]]) == approx(of_points, abs=0.02)
     pyplot.close("all")
+
+
+def test_a_hybrids_card_warns_at_another_ratio(tmp_path):
+    fit(samples(), "Al2O3+CuO (3:1)", "water").save(tmp_path / "mix.toml")
+    assert (tmp_path / "mix.toml").read_text().startswith("format = 3")
+    registry.load(tmp_path / "mix.toml")
+    assert Nanofluid("Al2O3[1.5vol%]+CuO[0.5vol%]/water;k=mix").at(300).k > 0.64
+    for name in ("Al2O3[2vol%]", "Al2O3[1vol%]+CuO[1vol%]"):
+        with pytest.warns(RangeWarning, match="75:25 by volume"):
+            Nanofluid(f"{name}/water;k=mix").at(300)

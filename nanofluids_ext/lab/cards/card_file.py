@@ -9,7 +9,7 @@ from typing import SupportsFloat, TypeAlias
 
 from ...correlations import catalogue
 from ...correlations.card_files import MAX_FILE_BYTES, READERS
-from ...correlations.schema import FORMAT_OF_FORM
+from ...correlations.schema import oldest_format
 from ...errors import NanofluidError
 from ...files import FilePath, write_new
 
@@ -42,7 +42,7 @@ def save(path: FilePath, kind: str, tables: list[TomlTable], force: bool) -> Non
 
 def as_text(kind: str, tables: list[TomlTable]) -> str:
     """ "card" or "liquid" tables, as registry.load will take them."""
-    lines = [f"format = {max(FORMAT_OF_FORM.get(str(table.get('form')), 1) for table in [{}, *tables])}"]
+    lines = [f"format = {max(map(oldest_format, tables), default=1)}"]
     for table in tables:
         try:
             catalogue.refuse_shipped_name(READERS[kind](table))

@@ -19,7 +19,7 @@ from ...files import FilePath
 from ...fluid.liquid import LiquidLike
 from ...fluid.mixture.loading import loadings_of
 from ...fluid.mixture.models import AUTO
-from ...fluid.naming.hybrid import particles_of
+from ...fluid.naming.hybrid import Hybrid, particles_of
 from ...fluid.nanofluid import Nanofluid
 from ...reportable import Reportable
 from ...tables.contents import TableSource
@@ -242,6 +242,7 @@ def _card_table(measured: pandas.DataFrame, curve: Curve, property: str, name: s
         "form": form,
         "coefficients": coefficients,
         "particles": [one.name for one in particles_of(solids)],
+        **({"shares": solids.shares_by("phi")} if isinstance(solids, Hybrid) else {}),
         "liquids": [loaded["base"].iloc[0].source.substance],
         "range": ranges,
         "source": f"Fitted to {len(loaded)} measurements of {solids.name} at {T.min():.5g}-{T.max():.5g} K",

@@ -189,6 +189,8 @@ def _terms(fluid: Fluid) -> list[Term]:
 def _assumptions(study: Campaign) -> list[str]:
     rig, given = study.plan.rig, study.plan.instruments
     lines = [f"h rests on {_HEATS[rig.heat]}."] if isinstance(rig, HeatedTubeRig) else []
+    if study.properties:
+        lines.append("The measured k and viscosity enter as ratios; the base liquid's own values are the library's.")
     lines.append("Exergy is reckoned from the logged ambient temperature, or else from 25 °C.")
     sizes = {"T": f"{given.T:g} K", "D": f"{1e3 * given.D:.2g} mm"}
     assumed = [
