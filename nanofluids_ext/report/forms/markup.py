@@ -88,7 +88,8 @@ def _latex_block(block: Block) -> str:
 def latex_float(table: Tabular) -> str:
     """Write one table as a float with its caption, for a paper."""
     caption = rf"\caption{{{_latex_text(table.title)}.}}"
-    return "\n".join([r"\begin{table}", r"\centering\footnotesize", caption, _tabular(table), r"\end{table}", ""])
+    setting = r"\smallskip\centering\footnotesize\setlength{\tabcolsep}{3pt}"
+    return "\n".join([r"\begin{table}", caption, setting, _tabular(table), r"\end{table}", ""])
 
 
 def _tabular(table: Tabular) -> str:
@@ -96,8 +97,8 @@ def _tabular(table: Tabular) -> str:
         "r" if place not in table.left else r"p{0.3\linewidth}" if max(map(len, column)) > _LONG_TEXT else "l"
         for place, column in enumerate(zip(*table.rows, strict=True))
     ]
-    is_wide = sum(map(len, table.head)) > 2 * _LONG_TEXT
-    words = [[_latex_text(word) for word in textwrap.wrap(cell, 12, break_long_words=False)] for cell in table.head]
+    is_wide = sum(map(len, table.head)) > 1.2 * _LONG_TEXT
+    words = [[_latex_text(word) for word in textwrap.wrap(cell, 11, break_long_words=False)] for cell in table.head]
     head = [r"\shortstack{" + r"\\".join(one) + "}" if is_wide and one[1:] else " ".join(one) for one in words]
     first, *rows = (" & ".join(row) + r" \\" for row in (head, *([*map(_latex_text, row)] for row in table.rows)))
     body = [rf"\begin{{tabular}}{{{''.join(kinds)}}}", r"\hline", first, r"\hline", *rows, r"\hline", r"\end{tabular}"]
