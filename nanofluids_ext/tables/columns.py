@@ -13,7 +13,7 @@ from .deviations import deviation_in, deviations_in_cells, place_of_deviations, 
 from .doubts import Doubt, units_in_doubt
 from .grid import Headed
 from .numbers import decimal_mark, is_missing, is_number, read_number, read_size
-from .quantities import EXTRAS, MEASURED, QUANTITIES, conversion, settled
+from .quantities import EXTRAS, MEASURED, QUANTITIES, READINGS, conversion, settled
 from .request import ColumnRequest
 from .shapes.labels import kind_of, label_in
 from .table import Column, Table, row_list
@@ -30,6 +30,7 @@ def typed_columns(headed: Headed, request: ColumnRequest) -> Table:
     cells = {place: [row.cells[place] for row in rows] for place in headed.meanings}
     numbers = [cell for place in headed.numeric for cell in cells[place]]
     mark = request.decimal or decimal_mark(numbers, headed.grid.delimiter)
+    measured = {meaning.quantity for meaning in headed.meanings.values()} & {*MEASURED, *READINGS}
     doubts: list[Doubt] = []
     for quantity in dict.fromkeys(meaning.quantity for meaning in headed.meanings.values()):
         places = [place for place, meaning in headed.meanings.items() if meaning.quantity == quantity]
@@ -46,7 +47,7 @@ def typed_columns(headed: Headed, request: ColumnRequest) -> Table:
             if own_doubts and quantity in EXTRAS:
                 raise units_in_doubt(own_doubts[:1])
         except NanofluidError as error:
-            if quantity not in EXTRAS or quantity in request.columns:
+            if quantity not in EXTRAS or quantity in request.columns or measured == {quantity}:
                 raise
             table.note(f"The {quantity} is not used. {error}")
             continue

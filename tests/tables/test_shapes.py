@@ -52,6 +52,14 @@ SHAPES = {
         "k": [["Temperature", "φ = 0", "φ = 0.5%", "φ = 1%"], ["°C", *["W m-1 K-1"] * 3], *grid(K)[1:]],
         "mu": [["Temperature", *LOADINGS], ["°C", *["cP"] * 3], *grid(MU)[1:]],
     },
+    "the corner's title above": {
+        "a": [["T (°C)", *K_TITLE], *grid(K, ["Water", "φ = 0.5 %", "φ = 1 %"], None)],
+        "b": [MU_TITLE, ["T (°C)", "Concentration (vol%)"], *grid(MU, [0, 0.5, 1], None)],
+    },
+    "a row of dashes": {
+        "a": [K_TITLE, grid(K)[0], ["-"] * 4, *grid(K)[1:]],
+        "b": [MU_TITLE, grid(MU)[0], ["°C"], *grid(MU)[1:]],
+    },
     "labels down the side": {
         "a": [K_TITLE, [None, *LOADINGS], *([f"{T} °C", *K[T]] for T in K)],
         "b": [MU_TITLE, ["Sample", "20 C", "313.15 K"], *([LOADINGS[n], MU[20][n], MU[40][n]] for n in range(3))],
@@ -243,6 +251,14 @@ def test_flow_curves_side_by_side(tmp_path):
         tmp_path, {"25 C": [["Viscosity (mPa s)"], ["Shear rate (1/s)", "Water", "0.1wt%", "0.2wt%"], *rows]}
     )
     assert fit(path, "CNT", "water").cards["mu"].coefficients["n"] == approx(0.8, abs=1e-3)
+
+
+@pytest.mark.parametrize("first", ["Blank no. 7", None])
+def test_a_row_of_data_is_not_taken_for_a_grids_header(tmp_path, first):
+    rows = [["Sample", "T (°C)", "vol%", "k_ratio"], [first, 25, 1, 1.03], ["2 vol%", 25, 2, 1.06]]
+    assert ratios(read_measurements(workbook(tmp_path, {"a": rows}), "Cu", "water"), "k") == approx([1.03, 1.06])
+    rows = [["T (°C)", "vol%", "k_ratio"], [None, 1, 1.03], [25, 2, 1.06]]
+    assert ratios(read_measurements(workbook(tmp_path, {"a": rows}), "Cu", "water", T=298.15), "k") == [1.03, 1.06]
 
 
 def test_a_watt_is_not_a_basis():

@@ -25,6 +25,7 @@ class GridColumn(NamedTuple):
 
 def grid_columns(row: Row, following: Row | None, above: list[Row], request: ColumnRequest) -> list[GridColumn]:
     """Empty if the row is no grid's header. The `following` row may give units, properties or "SD" under its labels."""
+    row = _with_axis_from_above(row, above)
     if not any(isinstance(cell, str) and re.search(r"[^-+0-9.,eE ]", cell) for cell in row.cells):
         return []
     texts = _texts(row, following)
@@ -35,7 +36,8 @@ def grid_columns(row: Row, following: Row | None, above: list[Row], request: Col
         return []
     axes = [place for place in known if known[place] in _AXES]
     shared = [(place, others[place]) for place in known if place not in axes]
-    if not axes and following and labels and (down := _leading_label(following, min(labels))):
+    are_explicit = labels and all(label_in(texts[place]) for place in labels)  # else it may be a row of data
+    if not axes and following and are_explicit and (down := _leading_label(following, min(labels))):
         place, label = down
         axes, known[place], others[place] = [place], label.quantity, "sample"
     columns: list[GridColumn] = []
@@ -54,6 +56,17 @@ def grid_columns(row: Row, following: Row | None, above: list[Row], request: Col
     return [one._replace(label=settled[one.label]) for one in columns]
 
 
+def _with_axis_from_above(row: Row, above: list[Row]) -> Row:
+    """The corner's title may stand in the row above, beside one that is merged over all the labels."""
+    filled = [place for place, cell in enumerate(row.cells) if cell != ""]
+    if not above or len(filled) < 2 or not filled[0]:
+        return row
+    upper, corner = [*above[-1].cells, *[""] * len(row.cells)], filled[0] - 1
+    if upper[filled[1]] != "" or not recognise(str(upper[corner]), _AXES):
+        return row
+    return Row(row.number, [upper[corner] if place == corner else cell for place, cell in enumerate(row.cells)])
+
+
 def _text(cell: Cell) -> str:
     return f"{cell:g}" if isinstance(cell, float) else cell
 
@@ -66,14 +79,14 @@ def _title(text: str) -> str:
 def _texts(row: Row, following: Row | None) -> dict[int, str]:
     """By place. Over a row of words, a label reaches to the right as far as the next, as a merged cell does."""
     under = [_text(cell) for cell in following.cells] if following else []
-    if any(is_number(text) and not text.startswith("1/") for text in under):
+    if any(label_in(text) or (is_number(text) and not text.startswith("1/")) for text in under):
         under = []
     texts, group = {}, ""
     for place in range(max(len(row.cells), len(under))):
         own, lower = (_text(cells[place]) if place < len(cells) else "" for cells in (row.cells, under))
         group = own or group
         is_named = "(" in lower or recognise(lower, MEASURED) or lower.lower() in ("mean", "avg", "average")
-        if lower:
+        if lower.strip("-[]()") and not (own and lower in own):
             texts[place] = lower if deviation_in(lower) else f"{group} {lower}" if is_named else f"{group} ({lower})"
         elif own:
             texts[place] = own
