@@ -93,7 +93,7 @@ def prepare(
         held = _mass_fractions(dispersion)
         needed = min(lacking.get(name, 0.0) / share for name, share in held.items())
         if needed < 1e-12 * total:
-            raise NanofluidError(f"The stock {dispersion} holds a particle that {made} does not, or no longer, need.")
+            raise NanofluidError(f"The stock {dispersion} holds a particle of which {made} needs no more.")
         lacking |= {name: lacking[name] - needed * share for name, share in held.items()}
         is_in_the_base &= dispersion.base.name == made.base.name
         for name, share in _parts(dispersion.base).items():
