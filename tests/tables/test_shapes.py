@@ -56,6 +56,10 @@ SHAPES = {
         "a": [["T (°C)", *K_TITLE], *grid(K, ["Water", "φ = 0.5 %", "φ = 1 %"], None)],
         "b": [MU_TITLE, ["T (°C)", "Concentration (vol%)"], *grid(MU, [0, 0.5, 1], None)],
     },
+    "temperatures last": {
+        name: [title, *(row[::-1] for row in grid(values))]
+        for name, title, values in (("a", K_TITLE, K), ("b", MU_TITLE, MU))
+    },
     "a row of dashes": {
         "a": [K_TITLE, grid(K)[0], ["-"] * 4, *grid(K)[1:]],
         "b": [MU_TITLE, grid(MU)[0], ["°C"], *grid(MU)[1:]],
