@@ -35,6 +35,11 @@ def clean(value: object) -> Cell:
     return clean_text("" if value is None else str(value))
 
 
+def text_of(cell: Cell) -> str:
+    """A number is written without its trailing zeros."""
+    return f"{cell:g}" if isinstance(cell, float) else cell
+
+
 def clean_text(text: str) -> str:
     """Without invisible characters, and with one form each of the dash, the degree sign and the space.
 

@@ -8,7 +8,7 @@ import numpy as np
 from ..errors import NanofluidError
 from ..units import Array, Conversion
 from .blocks import fill_down
-from .cells import Cell, Row, is_summary
+from .cells import Cell, Row, is_summary, text_of
 from .deviations import deviation_in, deviations_in_cells, place_of_deviations, relative
 from .doubts import Doubt, units_in_doubt
 from .grid import Headed
@@ -147,9 +147,7 @@ def _column(
 
 
 def _text(cell: Cell) -> str:
-    if isinstance(cell, float):
-        return f"{cell:g}"
-    return "" if is_missing(cell) else cell
+    return "" if is_missing(cell) else text_of(cell)
 
 
 def _numbers(table: Table, title: str, name: str, cells: list[Cell], mark: str | None) -> tuple[Array, Column]:

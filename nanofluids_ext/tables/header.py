@@ -89,9 +89,9 @@ def _candidate(grid: Grid, request: ColumnRequest) -> _Candidate:
     for upper in (best, best - 1):
         if 0 <= upper < len(rows) - 1 and is_a_second_row(rows[upper + 1].cells):
             both = as_one_row(rows[upper].cells, rows[upper + 1].cells, request.wanted)
-            if len({meaning.quantity for meaning in _meanings_in(both, request).values()}) > max(counts):
-                header = [str(cell) for cell in both], _meanings_in(both, request)
-                return _Candidate(Headed(grid, *header, rows[:upper], rows[upper + 2 :]), failure)
+            in_both = _meanings_in(both, request)
+            if len({meaning.quantity for meaning in in_both.values()}) > max(counts):
+                return _Candidate(Headed(grid, [*map(str, both)], in_both, rows[:upper], rows[upper + 2 :]), failure)
     titles = [str(cell) for cell in rows[best].cells]
     return _Candidate(Headed(grid, titles, meanings[best], rows[:best], rows[best + 1 :]), failure)
 

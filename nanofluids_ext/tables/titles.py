@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Collection
+from functools import lru_cache
 from typing import NamedTuple
 
 from ..units import NUMBER, parse_quantity
 from .quantities import QUANTITIES, is_unit_of
 
 _POSITION = re.compile(rf"(?:@|\bat |\bx ?= ?)\s*(?:x ?= ?)?({NUMBER} ?(?:mm|cm|m))\b", re.IGNORECASE)
+BRACKETS = re.compile(r"[(\[]((?:[^()\[\]]|\([^()]*\))*)[)\]]")  # with one more pair inside, as in (W/(m K))
 _ABBREVIATIONS = {
     "sp": "specific", "spec": "specific", "ht": "heat", "cap": "capacity", "th": "thermal", "therm": "thermal",
     "cond": "conductivity", "conduct": "conductivity", "visc": "viscosity", "vis": "viscosity", "dyn": "dynamic",
@@ -28,6 +30,11 @@ class Meaning(NamedTuple):
 
 def named(text: str, wanted: Collection[str]) -> str | None:
     """The quantity that these words name, in full or abbreviated."""
+    return _named(text, tuple(wanted))
+
+
+@lru_cache(maxsize=4096)  # the same cells are tried for each delimiter and each shape of table
+def _named(text: str, wanted: tuple[str, ...]) -> str | None:
     words = re.split(r"[\s_.,:'\"#*$\\{}-]+", text.lower())
     spellings = {"".join(words), "".join(_ABBREVIATIONS.get(word, word) for word in words)}
     return next((name for name in wanted for one in spellings if re.fullmatch(QUANTITIES[name].pattern, one)), None)
@@ -58,9 +65,8 @@ def recognise(text: str, wanted: Collection[str]) -> Meaning | None:
 
 def _bracketed(text: str, wanted: Collection[str]) -> tuple[str, str]:
     """The name, and the last bracket that is not a symbol for the quantity, as in "Concentration (ϕ)"."""
-    pattern = r"[(\[]((?:[^()\[\]]|\([^()]*\))*)[)\]]"
-    name = re.sub(pattern, "", text).strip()
-    inside = [re.sub(r"^in\b ?", "", group.strip()) for group in re.findall(pattern, text)]
+    name = BRACKETS.sub("", text).strip()
+    inside = [re.sub(r"^in\b ?", "", group.strip()) for group in BRACKETS.findall(text)]
     own = named(name, wanted)
     symbols = [group for group in inside if own and named(group, wanted) and not is_unit_of(own, group)]
     if own == "loading" and symbols:

@@ -8,6 +8,7 @@ from typing import Any, Protocol
 
 import fluids.friction
 import numpy as np
+from ht import conv_internal
 
 from ...correlations.library import LAMINAR_TITLES
 from ...correlations.library_ranges import LAMINAR_END, RANGES, faults
@@ -188,17 +189,20 @@ class PipeFlow:
 
     def _check_range(self, name: str, method: object) -> None:
         known = self._known
-        columns = np.broadcast_arrays(known["Re"], known["Pr"], known["eD"], known.get("L", math.inf) / known["D"])
-        points = {
-            point for point in zip(*(one.ravel().tolist() for one in columns), strict=True) if not math.isnan(point[0])
-        }
-        found = sorted({fault for point in points for fault in faults(name, *point)}) if name in RANGES else []
+        found = sorted({fault for point in self._points() for fault in faults(name, *point)}) if name in RANGES else []
         if not self._is_round and (name in RANGES or name == "one_phase_dP") and np.any(known["Re"] <= LAMINAR_END):
             found.append("it is for a round tube, and laminar flow depends on the section's shape")
         if name == "Nu_conv_internal" and method in LAMINAR_TITLES:
             found.append(f"ht 1.2.0 sends this Method to another formula; call {LAMINAR_TITLES[str(method)]} itself")
         for fault in found:
             warn(f"correlation {name!r}: {fault}")
+
+    def _points(self) -> set[tuple[float, ...]]:
+        """Each distinct Re, Pr, relative roughness and L / D, without the gaps."""
+        known = self._known
+        columns = np.broadcast_arrays(known["Re"], known["Pr"], known["eD"], known.get("L", math.inf) / known["D"])
+        points = zip(*(one.ravel().tolist() for one in columns), strict=True)
+        return {point for point in points if not math.isnan(point[0])}
 
     def _given_back(self, values: Values, unit: str, name: str) -> Any:
         return self._form.given_back(_plain(values * np.ones(self._shape)), unit, name)
@@ -228,8 +232,6 @@ def _in_si(name: str, given: Any) -> Any:
 
 
 def _is_of_the_other_kind(called: str, wanted: str) -> bool:
-    from ht import conv_internal
-
     return called in (fluids.friction.__all__ if wanted == "h" else conv_internal.__all__)
 
 

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from ..cells import Cell, Row
+from ..cells import Row, text_of
 from ..deviations import deviation_in
 from ..numbers import is_number
 from ..quantities import LOADINGS, MEASURED
@@ -67,10 +67,6 @@ def _with_axis_from_above(row: Row, above: list[Row]) -> Row:
     return Row(row.number, [upper[corner] if place == corner else cell for place, cell in enumerate(row.cells)])
 
 
-def _text(cell: Cell) -> str:
-    return f"{cell:g}" if isinstance(cell, float) else cell
-
-
 def _title(text: str) -> str:
     """A corner may also say what runs across, after a stroke."""
     return re.split(r"\\| / ", text)[0].strip()
@@ -78,12 +74,12 @@ def _title(text: str) -> str:
 
 def _texts(row: Row, following: Row | None) -> dict[int, str]:
     """By place. Over a row of words, a label reaches to the right as far as the next, as a merged cell does."""
-    under = [_text(cell) for cell in following.cells] if following else []
+    under = [text_of(cell) for cell in following.cells] if following else []
     if any(label_in(text) or (is_number(text) and not text.startswith("1/")) for text in under):
         under = []
     texts, group = {}, ""
     for place in range(max(len(row.cells), len(under))):
-        own, lower = (_text(cells[place]) if place < len(cells) else "" for cells in (row.cells, under))
+        own, lower = (text_of(cells[place]) if place < len(cells) else "" for cells in (row.cells, under))
         group = own or group
         is_named = "(" in lower or recognise(lower, MEASURED) or lower.lower() in ("mean", "avg", "average")
         if lower.strip("-[]()") and not (own and lower in own):

@@ -9,7 +9,7 @@ from ...fluid.naming.liquid_names import is_mixture
 from ...fluid.naming.text import PER_VOLUME
 from ..cells import Row
 from ..quantities import BY_MASS, BY_VOLUME, LOADINGS, MEASURED, is_unit_of
-from ..titles import Meaning, named
+from ..titles import BRACKETS, Meaning, named
 
 _FIGURE = r"(?<![\d.,])(?:(?<![A-Za-z])|(?<=phi)|(?<=\bT))(-?(?:[0-9]+[.,])?[0-9]+(?:e[-+][0-9]+)?)"
 _BASIS = r"(?:vol(?:ume)?|v/v|wt|weight|mass|w/w|(?-i:[vw]))\.?"
@@ -63,12 +63,12 @@ def label_in(text: str) -> Label | None:
     text = text.replace("_", " ").strip()
     if len(text) > 80:
         return None
-    name = _without_property(text)
+    name, found = _without_property(text), _LOADING.search(text)
     # In "Water (0.5 %)" the figure is a loading, and in "EG 40 %" it is a strength.
-    has_particles = (found := _LOADING.search(text)) and 0 < abs(float(found[1].replace(",", "."))) < 10
+    has_particles = found and 0 < abs(float(found[1].replace(",", "."))) < 10
     if not has_particles and (_PLAIN.fullmatch(name) or is_mixture(name) or catalogue.find_liquid(name)):
         return Label("loading", "0", "", text)
-    if found := _LOADING.search(text):
+    if found:
         unit = "%" if found[2] == "%" else "vol%" if "v" in found[2].lower() else "wt%"
         is_phi = unit == "%" and re.search(r"(phi|φ) ?=? ?$", text[: found.start()], re.IGNORECASE)
         return Label("loading", found[1].lstrip("-"), "vol%" if is_phi else unit, text.replace(found[0], " "))
@@ -119,7 +119,7 @@ def _loading_unit_in(texts: Iterable[str]) -> str:
 def property_in(text: str, wanted: Collection[str]) -> Meaning | None:
     """The measured property that a title such as "Thermal conductivity (W/mK), KD2 Pro" names, with its unit."""
     measured = [name for name in wanted if name in MEASURED]
-    units = [*re.findall(r"[(\[]((?:[^()\[\]]|\([^()]*\))*)[)\]]", text), *re.split(r",| in ", text)[1:]]
+    units = [*BRACKETS.findall(text), *re.split(r",| in ", text)[1:]]
     words = re.sub(r"[(\[].*?[)\]]+|[,;:]", " ", text[:200].replace("_", " ")).split()
     if {"electrical", "electric", "kinematic"} & {word.lower() for word in words}:
         return None

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection
 
-from ..cells import Cell
+from ..cells import Cell, text_of
 from ..numbers import is_number
 from ..titles import recognise
 
@@ -13,7 +13,7 @@ def as_one_row(upper: list[Cell], lower: list[Cell], wanted: Collection[str]) ->
     titles: list[Cell] = []
     group = ""
     for place in range(max(len(upper), len(lower))):
-        top, own = (_text(row[place]) if place < len(row) else "" for row in (upper, lower))
+        top, own = (text_of(row[place]) if place < len(row) else "" for row in (upper, lower))
         group = top or group
         name, unit = _without_unit(group)
         readings = [f"{name} {own} {unit}", f"{name} {own}", f"{own} {unit}", own, f"{top} ({own})"] if own else []
@@ -25,11 +25,7 @@ def as_one_row(upper: list[Cell], lower: list[Cell], wanted: Collection[str]) ->
 def is_a_second_row(cells: list[Cell]) -> bool:
     """Whether it holds words, and no numbers but those that count sensors."""
     numbers = [cell for cell in cells if is_number(cell)]
-    return [_text(cell) for cell in numbers] == [str(n) for n in range(1, len(numbers) + 1)] and any(cells)
-
-
-def _text(cell: Cell) -> str:
-    return f"{cell:g}" if isinstance(cell, float) else cell
+    return [text_of(cell) for cell in numbers] == [str(n) for n in range(1, len(numbers) + 1)] and any(cells)
 
 
 def _without_unit(title: str) -> tuple[str, str]:
