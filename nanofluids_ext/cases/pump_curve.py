@@ -10,7 +10,7 @@ from ..equipment.pump import Pump, head_of_water
 from ..errors import NanofluidError
 from ..tables.contents import TableSource
 from ..tables.reader import read_table
-from ..tables.request import TableOptions
+from ..tables.request import TableOptions, take_table_options
 
 
 def curve_in(source: TableSource, **options: Unpack[TableOptions]) -> dict[str, Any]:
@@ -40,5 +40,5 @@ def read_pump(source: TableSource, **keywords: Any) -> Pump:
     >>> round(pump.head_at(0.0), 2)
     2.55
     """
-    options: Any = {key: keywords.pop(key) for key in TableOptions.__annotations__ if key in keywords}
+    options = take_table_options(keywords)
     return Pump(**(curve_in(source, **options) | keywords))

@@ -12,7 +12,7 @@ import click
 import numpy as np
 
 from ..errors import NanofluidError, missing_extra
-from ..files import write_new
+from ..files import FilePath, write_new
 from ..report.document import Document, Rows, Warnings
 from ..report.facade import FORMS
 from ..report.forms import html, terminal
@@ -106,5 +106,10 @@ def check_report_file(path: Path, force: bool) -> None:
         raise NanofluidError(f"Cannot write a report to {path}: end the name in .html, .md or .tex.")
     if not path.parent.is_dir():
         raise NanofluidError(f"Cannot write a report to {path}: its folder does not exist.")
+    refuse_existing(path, force)
+
+
+def refuse_existing(path: FilePath, force: bool) -> None:
+    """A file that is there already is replaced only with --force."""
     if os.path.lexists(path) and not force:
         raise NanofluidError(f"{path} exists: choose another name, or replace it with --force.")

@@ -645,6 +645,11 @@ def conductivity_of_solids(fluid: Nanofluid) -> float:
     return sum((phi * one.particle.k for phi, one in zip(fluid.volume_fractions, fluid.loadings, strict=True)), 0.0)
 
 
+def parallel_bound(fluid: Nanofluid, k_liquid: float) -> float:
+    """The conductivity ratio that no arrangement of the particles can pass, in a liquid of `k_liquid`, [W/(m K)]."""
+    return 1 - fluid.phi + conductivity_of_solids(fluid) / k_liquid
+
+
 def ratios_of(fluid: Fluid) -> dict[str, PropertyRatio]:
     """A nanofluid's "k" and "mu" ratios. A plain liquid has none."""
     return fluid.ratios if isinstance(fluid, Nanofluid) else {}

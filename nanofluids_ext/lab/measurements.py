@@ -15,7 +15,7 @@ from ..errors import NanofluidError
 from ..fluid.liquid import Liquid, LiquidLike
 from ..fluid.mixture.loading import fractions, loadings_of
 from ..fluid.names import amount
-from ..fluid.naming.hybrid import Hybrid, Solids, hybrid_parts, particles_of, ratio_remark, solids_in
+from ..fluid.naming.hybrid import Hybrid, Solids, hybrid_parts, particles_of, ratio_remark, shares_of, solids_in
 from ..fluid.source import Properties
 from ..tables.contents import TableSource
 from ..tables.quantities import LOADINGS, MEASURED, READINGS
@@ -139,9 +139,10 @@ def measurements_in(
     def solids(given: str | Solids) -> Solids:
         return given if isinstance(given, Particle | Hybrid) else solids_in(given, measure)
 
-    if isinstance(particle, str):
-        table.notes += ratio_remark(particle, solids(particle))
-    _identify(table, "particle", None if particle is None else solids(particle), solids)
+    chosen = None if particle is None else solids(particle)
+    if chosen and isinstance(particle, str):
+        table.notes += ratio_remark(particle, chosen)
+    _identify(table, "particle", chosen, solids)
     _identify(table, "base", None if base is None else Liquid(base), Liquid)
     _fill(table, "d_p", d_p, "m")
     _fill(table, "T", T, "K")
@@ -174,8 +175,7 @@ def _measure_of_loading(table: Table, given: str | None, particle: str | Particl
 
 
 def _density(solids: Solids) -> float:
-    shares = solids.shares_by("phi") if isinstance(solids, Hybrid) else [1.0]
-    return sum(share * one.rho for share, one in zip(shares, particles_of(solids), strict=True))
+    return sum(share * one.rho for share, one in zip(shares_of(solids, "phi"), particles_of(solids), strict=True))
 
 
 def _with_mean_readings(table: Table) -> Table:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ..errors import NanofluidError, collect_warnings
 from ..fluid.mixture.measured import Measured, read_measured
-from ..fluid.nanofluid import FluidLike, Nanofluid, as_fluid, conductivity_of_solids
+from ..fluid.nanofluid import FluidLike, Nanofluid, as_fluid, parallel_bound
 from ..reportable import Reportable
 from ..roots import root_between
 from ..units import ATMOSPHERE, number
@@ -166,7 +166,7 @@ def _check_the_question(stated: dict[str, Measured], device: DeviceLike | None, 
 
 
 def _greatest_k(fluid: Nanofluid, T: float, P: float) -> float:
-    return 1 - fluid.phi + conductivity_of_solids(fluid) / fluid.base.properties(T, P)[3]
+    return parallel_bound(fluid, fluid.base.properties(T, P)[3])
 
 
 def _of_properties(fluid: Nanofluid, stated: dict[str, Measured], T: float, P: float) -> dict[str, Claimed]:

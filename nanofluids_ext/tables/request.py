@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
-from typing import TypedDict
+from typing import Any, TypedDict, cast
 
 from ..errors import unknown
 
@@ -15,6 +15,11 @@ class TableOptions(TypedDict, total=False):
     sheet: str | None
     decimal: str | None
     encoding: str | None
+
+
+def take_table_options(keywords: dict[str, Any]) -> TableOptions:
+    """Remove those that are about the table from a function's keywords, and return them."""
+    return cast(TableOptions, {key: keywords.pop(key) for key in TableOptions.__annotations__ if key in keywords})
 
 
 @dataclass(frozen=True)

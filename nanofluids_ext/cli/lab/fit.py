@@ -18,7 +18,7 @@ from ...report.document import (
 from ...tables.request import TableOptions
 from .. import options
 from ..options import Given
-from ..output import Output, check_plot_file
+from ..output import Output, check_plot_file, refuse_existing
 
 
 @click.command()
@@ -48,8 +48,7 @@ def fit(
     for path in [os.fspath(given) for given in (card_file, parity, out.plot_file, out.report_file) if given]:
         if os.path.exists(path) and os.path.exists(file) and os.path.samefile(path, file):
             raise NanofluidError(f"{path} holds your measurements: write to another file.")
-        if os.path.lexists(path) and not out.force:
-            raise NanofluidError(f"{path} exists: choose another name, or replace it with --force.")
+        refuse_existing(path, out.force)
     if parity and liquid:
         raise NanofluidError("Leave out --parity: a liquid passes through its rows.")
     if parity:

@@ -4,20 +4,15 @@ from typing import Any
 
 import click
 
-from ...errors import NanofluidError
-from ...flow.inputs import typed_flow
-from ...lab.rig_logs.instruments import Instruments, read_share
+from ...lab.rig_logs.instruments import SHARES, Instruments, read_full_scale, read_share
 from .. import options
 
 
 def _instruments(flow_full_scale: str = "", **given: Any) -> Instruments:
-    for name in given.keys() & {"flow", "dP", "power", "rho", "Cp", "mu", "k"}:
+    for name in given.keys() & set(SHARES):
         given |= read_share(name, given[name])
     if flow_full_scale:
-        kind, value = typed_flow(flow_full_scale, "--flow-full-scale").popitem()
-        if kind == "velocity":
-            raise NanofluidError("Give --flow-full-scale as a mass or a volume flow.")
-        given[f"{kind}_full_scale"] = value
+        given |= read_full_scale(flow_full_scale, "--flow-full-scale")
     return Instruments(**given)
 
 

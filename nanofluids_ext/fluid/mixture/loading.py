@@ -15,7 +15,7 @@ from ...correlations.materials import Particle
 from ...errors import NanofluidError
 from ...roots import root_between
 from ...units import convert_fields, set_field, those_given
-from ..naming.hybrid import Hybrid, Solids, particles_of
+from ..naming.hybrid import Solids, particles_of, shares_of
 
 PACKED = 0.64  # random close packing of spheres
 _MAX_ASPECT_RATIO = 1e5
@@ -165,8 +165,7 @@ def fractions(loadings: tuple[Loading, ...], rho_liquid: float) -> Fractions:
 
 def loadings_of(solids: Solids, measure: str, total: float, d_p: float | None = None) -> list[Loading]:
     """For a `total` fraction by volume, if `measure` is "phi", or by mass, if it is "w"."""
-    shares = solids.shares_by(measure) if isinstance(solids, Hybrid) else [1.0]
-    amounts = [float(f"{total * share:.14g}") for share in shares]
+    amounts = [float(f"{total * share:.14g}") for share in shares_of(solids, measure)]
     return [
         Loading(particle, phi=amount, d_p=d_p) if measure == "phi" else Loading(particle, w=amount, d_p=d_p)
         for particle, amount in zip(particles_of(solids), amounts, strict=True)

@@ -52,6 +52,11 @@ def particles_of(solids: Solids) -> tuple[Particle, ...]:
     return solids.particles if isinstance(solids, Hybrid) else (solids,)
 
 
+def shares_of(solids: Solids, measure: str) -> list[float]:
+    """Each particle's, by volume for "phi" and by mass for "w"."""
+    return solids.shares_by(measure) if isinstance(solids, Hybrid) else [1.0]
+
+
 def hybrid_parts(text: str) -> list[Particle]:
     """The particles in "Al2O3+CuO" or "Al2O3-CuO"; none if it is not two or more of them."""
     found = [catalogue.particle_as_written(part.strip(" ,()")) for part in _JOINT.split(text)]

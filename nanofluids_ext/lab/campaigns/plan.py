@@ -13,7 +13,6 @@ from ...cases.kinds import NAMES, Key
 from ...errors import NanofluidError, unknown
 from ...files import FilePath, read_bytes, read_toml
 from ...flow.fields import TEXT
-from ...flow.inputs import typed_flow
 from ...fluid.base import Fluid
 from ...fluid.liquid import Liquid
 from ...fluid.mixture.loading import loadings_of
@@ -26,7 +25,7 @@ from ...tables.reader import read_sheets, read_table
 from ...tables.table import Table
 from ..cards import card_file
 from ..cards.fitting import Fit, fit
-from ..rig_logs.instruments import Instruments, read_share
+from ..rig_logs.instruments import SHARES, Instruments, read_full_scale, read_share
 from ..rig_logs.reduction import LOGGED, SENSORS
 from ..rig_logs.rigs import DoublePipeRig, HeatedTubeRig, Rig
 
@@ -41,10 +40,9 @@ _RIG = {
     "minor_loss": Key(""),
     "P": Key("Pa"),
 }
-_SHARES = ("flow", "dP", "power", "k", "mu", "Cp", "rho")
 _INSTRUMENTS = {
     **dict.fromkeys(("T", "T_wall"), Key("delta_degC")),
-    **dict.fromkeys((*_SHARES, "flow_full_scale"), Key(TEXT)),
+    **dict.fromkeys((*SHARES, "flow_full_scale"), Key(TEXT)),
     **{"dP_full_scale": Key("Pa"), "D": Key("m"), "L": Key("m")},
 }
 _ASSUMED = {"k": 0.02, "mu": 0.02, "Cp": 0.01, "rho": 0.002, "power": 0.01}  # where the file gives none
@@ -121,13 +119,10 @@ def _rig(file: KeyedFile) -> Rig:
 
 def _instruments(file: KeyedFile) -> Values:
     given = file.table("instruments", _INSTRUMENTS)
-    for key in given.keys() & set(_SHARES):
+    for key in given.keys() & set(SHARES):
         given |= file.built("instruments", partial(read_share, key, given[key]), key)
     if scale := given.pop("flow_full_scale", None):
-        kind, value = file.built("instruments", partial(typed_flow, scale, "flow_full_scale")).popitem()
-        if kind == "velocity":
-            raise file.error("instruments", "flow_full_scale", "Give flow_full_scale as a mass or a volume flow.")
-        given[f"{kind}_full_scale"] = value
+        given |= file.built("instruments", partial(read_full_scale, scale, "flow_full_scale"), "flow_full_scale")
     return given
 
 

@@ -126,25 +126,29 @@ def _on_a_base(table: Table, quantities: list[str], base: Liquid) -> tuple[Array
     plain = [base.at(one, base.source.liquid_pressure(one)) for one in T.tolist()]
     data = {}
     for quantity in quantities:
-        trend, known = np.array([getattr(state, quantity) for state in plain]), ~np.isnan(table.columns[quantity])
-        at, group = np.unique(own[known], return_inverse=True)
-        means = np.bincount(group, table.columns[quantity][known]) / np.bincount(group)
+        trend = np.array([getattr(state, quantity) for state in plain])
+        at, means = _means_by_temperature(table, quantity)
         data[quantity] = trend * np.interp(T, at, means / np.interp(at, T, trend))
     table.note(f"Away from your rows, each property follows the trend of {base}, which is assumed.")
     return T, data
 
 
-def _log_curve(table: Table, quantity: str) -> PchipInterpolator:
+def _means_by_temperature(table: Table, quantity: str) -> tuple[Array, Array]:
+    """The temperatures at which it is given, and its mean at each."""
     values = table.columns[quantity]
     known = ~np.isnan(values)
     temperatures, group = np.unique(table.columns["T"][known], return_inverse=True)
+    return temperatures, np.bincount(group, values[known]) / np.bincount(group)
+
+
+def _log_curve(table: Table, quantity: str) -> PchipInterpolator:
+    temperatures, means = _means_by_temperature(table, quantity)
     if len(temperatures) < 2:
         raise NanofluidError(
             f"A liquid needs {quantity} at two or more temperatures: add a row, or let --base lend the trend."
         )
-    if not known.all():
-        table.note(f"{row_list(table.rows[~known])}: {quantity} is empty, and is interpolated where it can be.")
-    means = np.bincount(group, values[known]) / np.bincount(group)
+    if (is_empty := np.isnan(table.columns[quantity])).any():
+        table.note(f"{row_list(table.rows[is_empty])}: {quantity} is empty, and is interpolated where it can be.")
     from scipy.interpolate import PchipInterpolator
 
     return PchipInterpolator(temperatures, np.log(means))

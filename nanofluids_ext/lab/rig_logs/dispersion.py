@@ -17,7 +17,7 @@ from ...fluid.nanofluid import FluidLike, as_fluid, size_of
 from ...reportable import Reportable
 from ...tables.contents import TableSource
 from ...tables.reader import read_table
-from ...tables.request import TableOptions
+from ...tables.request import take_table_options
 from ...tables.table import Table
 from ...units import Array
 
@@ -95,8 +95,8 @@ def fit_dispersion(fluid: FluidLike, tube: Tube, source: TableSource, **conditio
     import pandas
 
     fluid = as_fluid(fluid)
-    options = {key: conditions.pop(key) for key in TableOptions.__annotations__ if key in conditions}
-    table = read_table(source, ("h", "x", "flow", *_FLOWS, *_THERMAL), **cast(TableOptions, options))
+    options = take_table_options(conditions)
+    table = read_table(source, ("h", "x", "flow", *_FLOWS, *_THERMAL), **options)
     runs = _runs(table)
     if conditions.get("T_in") is None:
         table.need("T_in", remedy=", or give the inlet temperature")

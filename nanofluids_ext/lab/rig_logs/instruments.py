@@ -8,6 +8,7 @@ from typing import TypeAlias
 import numpy as np
 
 from ...errors import NanofluidError
+from ...flow.inputs import typed_flow
 from ...fluid.base import Fluid
 from ...fluid.source import Columns
 from ...tables.table import Table
@@ -16,6 +17,7 @@ from ...units import Array, Values, convert_fields, those_given
 Readings: TypeAlias = dict[str, Array]  # by quantity: a value for each run; T_wall and T_bulk have one for each sensor
 STEP = 1e-3  # of an uncertainty, for the slope of each result against each reading
 PROPERTY_NAMES = ("rho", "Cp", "mu", "k")
+SHARES = ("flow", "dP", "power", "k", "mu", "Cp", "rho")  # the uncertainties that are typed in per cent
 _INSTRUMENT_UNITS = {
     "T": "delta_degC",
     "flow": "",
@@ -96,6 +98,14 @@ def read_share(name: str, text: object) -> dict[str, float]:
         raise NanofluidError(f"Give the uncertainty of {name} in per cent, as 1%, not as {text!r:.40}.")
     is_of_reading = bool(found[2]) and name in ("flow", "dP")
     return {name: float(found[1]) / 100} | ({f"{name}_of_reading": True} if is_of_reading else {})
+
+
+def read_full_scale(text: str, called: str) -> dict[str, float]:
+    """The keyword of Instruments for a flow meter's full scale, which an error names as it is `called`."""
+    kind, value = typed_flow(text, called).popitem()
+    if kind == "velocity":
+        raise NanofluidError(f"Give {called} as a mass or a volume flow.")
+    return {f"{kind}_full_scale": value}
 
 
 def meter_uncertainty(instruments: Instruments, table: Table, column: str, kind: str) -> Values:

@@ -126,14 +126,14 @@ def reduce_table(table: Table, fluid: Fluid, rig: Rig, instruments: Instruments)
         **{name: np.ones(len(table.rows)) for name in PROPERTY_NAMES},
         "T_room": np.nan_to_num(table.numbers("T_room"), nan=ROOM_TEMPERATURE),
     }
-    sizes = [
+    resized = [
         dataclasses.replace(rig, D=rig.D + STEP * instruments.D),
         dataclasses.replace(rig, L=rig.L + STEP * instruments.L),
     ]
     trials = Trials(
         rig.reduce(fluid, readings),
         [rig.reduce(fluid, one) for one in nudged(readings, _uncertainties(instruments, table, flow))],
-        [one.reduce(fluid, readings) for one in sizes],
+        [one.reduce(fluid, readings) for one in resized],
     )
     results = trials.as_read
     fluid.check_range(results["T_mean"].min(), results["T_mean"].max())

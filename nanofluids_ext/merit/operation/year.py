@@ -11,7 +11,7 @@ from ...errors import NanofluidError, collect_warnings
 from ...fluid.nanofluid import FluidLike, as_fluid
 from ...reportable import Reportable
 from ...tables.contents import TableSource
-from ...tables.request import TableOptions
+from ...tables.request import take_table_options
 from ...units import Array
 from ..comparison import Comparison, compare, reference_for
 from ..data import Json
@@ -117,7 +117,7 @@ def year(
     >>> found.hours, round(found.reference.heat, -1)  # h, kWh
     (3000.0, 2060.0)
     """
-    options: Any = {key: conditions.pop(key) for key in TableOptions.__annotations__ if key in conditions}
+    options = take_table_options(conditions)
     own, plant = as_fluid(fluid), Plant(device, conditions)
     liquid = reference_for(own, reference)
     heard: dict[str, None] = {}

@@ -15,7 +15,7 @@ from ...errors import collect_warnings
 from ...fluid.base import Fluid
 from ...fluid.mixture.intervals import Gains, gains_in_studies, rests_on_studies
 from ...fluid.mixture.ratios import LiquidState, PropertyRatio
-from ...fluid.nanofluid import Nanofluid, conductivity_of_solids
+from ...fluid.nanofluid import Nanofluid, parallel_bound
 from ...units import Array
 from ..chance import BELOW_SCORES, SCORES, Z90
 
@@ -47,8 +47,8 @@ def ratio_intervals(fluid: Fluid, T: float, P: float) -> dict[str, RatioEstimate
             found[name] = RatioEstimate(getattr(state, name) / of_base, low / of_base, high / of_base, basis)
         if isinstance(fluid, Nanofluid) and fluid.phi and found["k"].high > found["k"].low:
             liquid = LiquidState(T, P, fluid.base.properties(T, P))
-            parallel_bound = 1 - fluid.phi + conductivity_of_solids(fluid) / float(base.k)
-            found["k"] = _real_conductivity(found["k"], fluid.ratios["k"], liquid, parallel_bound)
+            bound = parallel_bound(fluid, float(base.k))
+            found["k"] = _real_conductivity(found["k"], fluid.ratios["k"], liquid, bound)
     return found
 
 

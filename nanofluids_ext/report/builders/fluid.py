@@ -63,7 +63,7 @@ def _state(state: State, full: bool = False) -> Document:
 
 @document_of.register
 def _gathered(state: GatheredState, full: bool = False) -> Document:
-    frame = state.to_frame().rename(columns=TITLES | {"T": "T (K)"})
+    frame = state.to_frame().rename(columns=TITLES)
     shown = frame.iloc[: None if full else _MOST_ROWS, :-4]
     title = (
         f"{name_of(state.fluid)}{f', the first {len(shown)} of {len(frame)} states' if len(shown) < len(frame) else ''}"
