@@ -23,14 +23,15 @@ from ..tables.reader import read_sheets
 from ..tables.request import TableOptions
 from ..tables.table import Table
 from ..units import ATMOSPHERE, ROOM_TEMPERATURE, Array, number
-from .plausibility import question_gains, settle_loading_unit
+from .plausibility import is_other_water, question_gains, settle_loading_unit
 from .sheets import joined
 
 if TYPE_CHECKING:
     import pandas
 
 Value = TypeVar("Value")
-_WANTED = ("study", "particle", "base", *LOADINGS, "d_p", "T", *MEASURED, "k_base", "mu_base", "shear_rate", *READINGS)
+_NAMES = ("study", "particle", "base", "blank")
+_WANTED = (*_NAMES, *LOADINGS, "d_p", "T", *MEASURED, "k_base", "mu_base", "shear_rate", *READINGS)
 
 
 class MeasurementOptions(TableOptions, total=False):
@@ -132,7 +133,8 @@ def measurements_in(
     **options: Unpack[TableOptions],
 ) -> pandas.DataFrame:
     """As `read_measurements`, with a Particle and a Liquid in each row."""
-    sheets = read_sheets(source, _WANTED, READINGS, having=(*MEASURED, *READINGS), **options)
+    given = [name for name, value in (("T", T), ("loading", loading)) if value is not None]
+    sheets = read_sheets(source, _WANTED, READINGS, having=(*MEASURED, *READINGS), given=given, **options)
     table = joined([_with_mean_readings(sheet) for sheet in sheets])
     measure = _measure_of_loading(table, loading, particle)
 
@@ -144,6 +146,7 @@ def measurements_in(
         table.notes += ratio_remark(particle, chosen)
     _identify(table, "particle", chosen, solids)
     _identify(table, "base", None if base is None else Liquid(base), Liquid)
+    table.drop(is_other_water(table, table.columns["base"][0]), "it is water, which is not the base")
     _fill(table, "d_p", d_p, "m")
     _fill(table, "T", T, "K")
     if "solids" in table.columns and not table.columns.keys() & {"phi", "w"}:
@@ -207,8 +210,10 @@ def _identify(table: Table, name: str, chosen: Solids | Liquid | None, find: Cal
     def of_row(text: str) -> Solids | Liquid:
         if chosen is not None and catalogue.fold(text) in ("", catalogue.fold(chosen.name)):
             return chosen
-        if isinstance(chosen, Hybrid) and tuple(hybrid_parts(text)) == chosen.particles:
+        if isinstance(chosen, Hybrid) and (text == "hybrid" or set(hybrid_parts(text)) == set(chosen.particles)):
             return chosen
+        if isinstance(chosen, Particle) and (text == "hybrid" or hybrid_parts(text)):
+            raise NanofluidError("it is a hybrid")
         found = find(text.rstrip("."))
         if chosen is not None and found != chosen:
             raise NanofluidError(f"the {name} is {found.name}")

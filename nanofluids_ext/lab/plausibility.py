@@ -1,8 +1,10 @@
-"""Whether measured gains are plausible for their loadings, which shows up a loading in the wrong unit."""
+"""Whether measurements are plausible for their labels, which shows up a wrong unit of loading or a wrong blank."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..correlations.card import PROPERTIES
+from ..fluid.liquid import Liquid
 from ..fluid.naming.hybrid import particles_of
 from ..tables.doubts import Doubt, units_in_doubt
 from ..tables.table import Table, row_list
@@ -10,6 +12,7 @@ from ..units import Array
 
 # (ratio - 1) / phi. Theory gives 3 and 2.5; neither span reaches a factor of 100, so a loading fits one unit only.
 _USUAL_GAIN = {"k": (1.0, 60.0), "mu": (2.0, 150.0)}
+_LIKE_WATER = 0.15  # a liquid of the user's own may be water, as they measured it
 
 
 def _gain_per_loading(table: Table, name: str, phi: Array) -> Array:
@@ -58,3 +61,17 @@ def question_gains(table: Table, loading: str) -> None:
                 f"{row_list(table.rows[low])}: the {word} is implausibly low for the loading. "
                 "Check the units (--unit) and the base liquid."
             )
+
+
+def is_other_water(table: Table, base: Liquid) -> NDArray[np.bool_]:
+    """The rows that are labelled as water, if the base is not: a rig or an instrument is often tried on water first."""
+    is_water: NDArray[np.bool_] = table.columns.get("blank", np.full(len(table.rows), "")) == "water"
+    if is_water.any():
+        own, water = (_usual_properties(liquid) for liquid in (base, Liquid("water")))
+        is_water &= not np.allclose(own, water, rtol=_LIKE_WATER)
+    return is_water
+
+
+def _usual_properties(liquid: Liquid) -> Array:
+    T = liquid.source.usual_T()
+    return np.array(liquid.properties(T, liquid.source.liquid_pressure(T)))

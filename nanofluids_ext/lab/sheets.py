@@ -19,20 +19,22 @@ def joined(tables: list[Table]) -> Table:
         return tables[0]
     kept: list[Table] = []
     notes = []
-    for table in sorted(tables, key=lambda one: -len(one.columns)):
+    samples, others = [one for one in tables if one.label], [one for one in tables if not one.label]
+    for table in [*([_stacked(samples)] if samples else []), *sorted(others, key=lambda one: -len(one.columns))]:
         for name in ("k", "mu"):
             for other in kept:
-                if not (_held(table, name) and _held(other, name)) or (table.label and other.label):
+                if not (_held(table, name) and _held(other, name)):
                     continue
-                if len(table.columns) == len(other.columns) or not _points(table, name) <= _points(other, name):
+                is_fuller = other.label or len(other.columns) > len(table.columns)
+                if not (is_fuller and _points(table, name) <= _points(other, name)):
                     raise several_sheets([one.sheet for one in tables if _held(one, name)])
                 notes.append(
-                    f"The {PROPERTIES[name]} on sheet {table.sheet!r} is on {other.sheet!r} too, and counts once."
+                    f"The {PROPERTIES[name]} on sheet {table.sheet!r} is on '{other.sheet}' too, and counts once."
                 )
                 table.columns = {key: values for key, values in table.columns.items() if key not in _held(table, name)}
         if _held(table, "k") or _held(table, "mu"):
             kept.append(table)
-    whole = kept[0] if len(kept) == 1 else _stacked(kept)
+    whole = _stacked(kept)
     whole.notes += notes
     return whole
 
@@ -51,18 +53,23 @@ def _stacked(tables: list[Table]) -> Table:
     def column(table: Table, name: str, is_text: bool) -> Column:
         return table.columns.get(name, np.full(len(table.rows), "", object)) if is_text else table.numbers(name)
 
+    if len(tables) == 1:
+        return tables[0]
+    sheets = "', '".join(table.sheet for table in tables)
     for measure in {"w", "solids"} & {name for table in tables for name in table.columns}:
         for table in tables:
             if "phi" in table.columns and not table.columns["phi"].any():  # a blank is one by any measure
                 table.columns[measure] = table.columns.pop("phi")
     is_text = {name: values.dtype == object for table in tables for name, values in table.columns.items()}
     return Table(
-        np.array([f"{table.sheet}!{row}" for table in tables for row in table.rows], object),
+        np.array([row if "!" in str(row) else f"{one.sheet}!{row}" for one in tables for row in one.rows], object),
         {name: np.concatenate([column(table, name, is_text[name]) for table in tables]) for name in is_text},
         unitless={name: title for table in tables for name, title in table.unitless.items()},
         unused=[title for table in tables for title in table.unused],
         notes=[
-            f"The sheets {', '.join(repr(table.sheet) for table in tables)} are read together.",
-            *dict.fromkeys(note for table in tables for note in table.notes),
+            f"The sheets '{sheets}' are read together.",
+            *dict.fromkeys(note for table in tables for note in table.notes if not note.endswith("read together.")),
         ],
+        sheet=sheets,
+        label=tables[0].label,
     )

@@ -9,6 +9,7 @@ from ..errors import NanofluidError
 
 MAX_ROWS = 100_000
 Cell: TypeAlias = str | float
+NO_VALUE = "-"  # unlike an empty cell, it never takes the value above it
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\xad\x1a\x00"))
 _QUOTES = frozenset("\"'“”„‘’«»")
 _SUMMARY = re.compile(

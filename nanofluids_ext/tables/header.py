@@ -80,7 +80,7 @@ def _candidate(grid: Grid, request: ColumnRequest) -> _Candidate:
         return _Candidate(Headed(grid, [], {}, [], []), failure)
     if not failure:
         try:
-            rows = _reshaped(rows, grid, request)
+            rows, grid = _reshaped(rows, grid, request)
         except NanofluidError as error:
             return _Candidate(Headed(grid, [], {}, [], []), error, is_a_grid=True)
     meanings = [_meanings_in(row.cells, request) for row in rows]
@@ -96,11 +96,12 @@ def _candidate(grid: Grid, request: ColumnRequest) -> _Candidate:
     return _Candidate(Headed(grid, titles, meanings[best], rows[:best], rows[best + 1 :]), failure)
 
 
-def _reshaped(top: list[Row], grid: Grid, request: ColumnRequest) -> list[Row]:
+def _reshaped(top: list[Row], grid: Grid, request: ColumnRequest) -> tuple[list[Row], Grid]:
     """With a row for each point, and a column for each quantity. Most tables are so already."""
     if grid.delimiter != " " and is_a_grid(top[:_GRID_TITLE_ROWS], request):
-        return in_long_form([*top, *grid.rows], grid.sheet, request)
-    return turned(top, request) or top
+        rows, notes = in_long_form([*top, *grid.rows], grid.sheet, request)
+        return rows, grid._replace(notes=[*grid.notes, *notes])
+    return turned(top, request) or top, grid
 
 
 def _meanings_in(cells: list[Cell], request: ColumnRequest) -> dict[int, Meaning]:

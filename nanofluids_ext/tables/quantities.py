@@ -50,6 +50,7 @@ QUANTITIES = {
     "study": Quantity("study|source|authors?|reference|ref|paper|dataset"),
     "particle": Quantity("(nano)?particles?(material|type|name)?|material|np"),
     "base": Quantity("base|(base)?(fluid|liquid)s?(type|name)?|bf"),
+    "blank": Quantity("liquidoftheblank"),  # "water", where a label calls it so
     "phi": Quantity(rf"(phi|φ)v?|vf|{_OF}(vol|volume|volumetric){_AMOUNT}|vol", "", "vol%", 0, 0.64),
     "w": Quantity(rf"w|wt|(phi|φ)[mw]|{_OF}(mass|weight|wt){_AMOUNT}", "", "wt%", 0, 1),
     "loading": Quantity(rf"{_OF}{_AMOUNT}", "", "vol%"),

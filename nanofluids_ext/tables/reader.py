@@ -1,6 +1,7 @@
 """The one reader of users' tables: CSV, TSV, xlsx, DataFrames and dicts of columns."""
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from typing import Unpack
 
 from ..errors import NanofluidError
@@ -34,10 +35,11 @@ def read_sheets(
     sensors: Collection[str] = (),
     *,
     having: Collection[str],
+    given: Collection[str] = (),
     **options: Unpack[TableOptions],
 ) -> list[Table]:
     """As `read_table`, for each sheet of a workbook that has one of the quantities in `having`."""
-    request = ColumnRequest.of(wanted, sensors, options)
+    request = replace(ColumnRequest.of(wanted, sensors, options), given=given)
     found = _headers(source, request)
     found = [one for one in found if any(held.quantity in having for held in one.meanings.values())] or found[:1]
     if len(found) == 1:

@@ -34,6 +34,7 @@ class ColumnRequest:
     decimal: str | None = None
     encoding: str | None = None
     fewest: int = 2  # known columns, by which a row is taken for the header
+    given: Collection[str] = ()  # "T" or "loading", if the caller has it, so that no title need be read for it
 
     @classmethod
     def of(

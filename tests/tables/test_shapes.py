@@ -4,7 +4,16 @@ import openpyxl
 import pytest
 from pytest import approx
 
-from nanofluids_ext import HeatedTubeRig, NanofluidError, fit, fit_liquid, read_measurements, reduce, reduce_exchanger
+from nanofluids_ext import (
+    DataWarning,
+    HeatedTubeRig,
+    NanofluidError,
+    fit,
+    fit_liquid,
+    read_measurements,
+    reduce,
+    reduce_exchanger,
+)
 
 K = {20: [0.600, 0.612, 0.630], 40: [0.630, 0.6489, 0.6678]}  # at 0, 0.5 and 1 vol%
 MU = {20: [1.00, 1.05, 1.12], 40: [0.65, 0.676, 0.715]}
@@ -22,6 +31,10 @@ def sample(n):
 
 def turned(values):
     return [["Conc. (vol%)", "20 °C", "40°C"], *([x, values[20][n], values[40][n]] for n, x in enumerate([0, 0.5, 1]))]
+
+
+def times(values, of_ratio):
+    return {T: [of_ratio(value / row[0]) for value in row] for T, row in values.items()}
 
 
 K_TITLE, MU_TITLE = ["Thermal conductivity (W/mK), KD2 Pro"], ["Dynamic viscosity of the samples in mPa s"]
@@ -90,6 +103,44 @@ SHAPES = {
     },
     "loadings in the titles": {f"S{n}": [[LOADINGS[n]], *sample(n)] for n in range(3)},
     "a sheet for each loading": {"water": sample(0), "0.5 vol%": sample(1), "Al2O3_1vol%": sample(2), "notes": [["x"]]},
+    "other marks for the point": {"water": sample(0), "Al2O3_0_5vol%": sample(1), "1p0 vol": sample(2)},
+    "no figure before the point": {"water": sample(0), ".5 vol%": sample(1), "Run_7_1vol%": sample(2)},
+    "a strength in the titles": {f"S{n}": [[f"30 vol% EG, {x} vol%"], *sample(n)] for n, x in enumerate([0, 0.5, 1])},
+    "settings above": {
+        f"S{n}": [["Base fluid", "Water"], ["Concentration (vol%)", x], ["Room temperature (°C)", 22], *sample(n)]
+        for n, x in enumerate([0, 0.5, 1])
+    },
+    "both in a sheet's name": {
+        f"{x} vol% {T}C": [sample(n)[0][1:], [K[T][n], MU[T][n]]] for n, x in enumerate([0, 0.5, 1]) for T in K
+    },
+    "a summary of the sheets": {**{LOADINGS[n]: sample(n) for n in range(3)}, "All": [K_TITLE, *grid(K)]},
+    "blocks": {"a": [row for n in range(3) for row in ([LOADINGS[n]], *sample(n), [])]},
+    "blocks under one header": {
+        "a": [sample(0)[0], *(row for n in range(3) for row in ([LOADINGS[n]], *sample(n)[1:]))]
+    },
+    "temperatures for each sample": {
+        "a": [
+            [cell for label in LOADINGS for cell in (label, None, None)],
+            *([cell for n in range(3) for cell in sample(n)[row]] for row in range(3)),
+        ]
+    },
+    "a unit after a stroke": {"a": [["k / W/mK"], *grid(K)], "b": [["Dynamic viscosity / mPa·s"], *grid(MU)]},
+    "ratios under the values": {
+        "k": [K_TITLE, *grid(K), ["Enhancement (%)"], *grid(times(K, lambda ratio: 100 * (ratio - 1)))],
+        "viscosity": [MU_TITLE, *grid(MU), ["nf / bf"], *grid(times(MU, float)), ["pH"], *grid(times(K, abs))],
+    },
+    "gains alone": {
+        "a": [["Enhancement in thermal conductivity (%)"], *grid(times(K, lambda ratio: 100 * (ratio - 1)))],
+        "b": [["Viscosity"], ["% increase"], *grid(times(MU, lambda ratio: 100 * (ratio - 1)))],
+    },
+    "a model and a handbook beside": {
+        "a": [K_TITLE, *grid({T: [*K[T], 0.58, 0.7] for T in K}, [*LOADINGS, "Base fluid (ASHRAE)", "Maxwell 2 vol%"])],
+        "b": [MU_TITLE, *grid(MU), ["Viscosity (cP), predicted"], *grid(K)],
+    },
+    "another particle under it": {
+        "a": [["k (W/mK) of Al2O3"], *grid(K), ["CuO"], *grid(MU), ["Al2O3-CuO"], *grid(MU)],
+        "b": [MU_TITLE, *grid({T: [*MU[T], 2, 3] for T in K}, [*LOADINGS, "Al2O3-CuO 1 vol%", "Hybrid 1 vol%"])],
+    },
 }
 
 
@@ -268,3 +319,68 @@ def test_a_row_of_data_is_not_taken_for_a_grids_header(tmp_path, first):
 def test_a_watt_is_not_a_basis():
     with pytest.raises(NanofluidError, match="could also be wt%"):
         read_measurements({"T (°C)": [20], "k 0.5% (W/mK)": [0.61], "k 1% W/mK": [0.62]}, "Al2O3", "water")
+
+
+@pytest.mark.parametrize("name", ["0-5 vol%", "12_5vol%"])
+def test_two_figures_that_may_be_one_are_not_guessed_at(tmp_path, name):
+    with pytest.raises(NanofluidError, match="--loading"):
+        read_measurements(workbook(tmp_path, {name: sample(1)}), "Al2O3", "water")
+
+
+@pytest.mark.parametrize("title", ["Standard deviation", "SD of thermal conductivity (W/mK)"])
+def test_a_grid_of_deviations_weights_the_values_above_it(tmp_path, title):
+    path = workbook(tmp_path, {"a": [K_TITLE, *grid(K), [title], *grid({20: [0.006] * 3, 40: [0.0126] * 3})]})
+    points = read_measurements(path, "Al2O3", "water")
+    assert ratios(points, "k") == approx(RATIOS["k"])
+    assert points["k_ratio_sd"].tolist() == approx([0.01] * 3 + [0.02] * 3)
+
+
+def test_columns_for_one_loading_are_pooled_aloud_unless_they_are_repeats(tmp_path):
+    path = workbook(tmp_path, {"a": [K_TITLE, *grid(K, ["Water", "1 vol% fresh", "1 vol% aged"])]})
+    with pytest.warns(DataWarning, match="'1 vol% fresh' in row 2 and '1 vol% aged' in row 2 are pooled"):
+        read_measurements(path, "Al2O3", "water")
+    path = workbook(tmp_path, {"a": [K_TITLE, *grid(K, ["Water", "1 vol% run 1", "1 vol% run 2"])]})
+    points = read_measurements(path, "Al2O3", "water")
+    assert sorted(ratios(points, "k")) == approx(RATIOS["k"]) and "pooled" not in str(points.attrs["notes"])
+
+
+def test_a_hybrids_other_ratios_are_left_out(tmp_path):
+    path = workbook(tmp_path, {"a": [K_TITLE, *grid(K, ["Water", "Al2O3-CuO 80:20 1 vol%", "Al2O3-CuO 50:50 1 vol%"])]})
+    assert ratios(read_measurements(path, "Al2O3+CuO (50:50)", "water"), "k") == approx([1.05, 1.06])
+
+
+@pytest.mark.parametrize("as_grid", [True, False])
+def test_water_is_no_blank_for_a_glycol(tmp_path, as_grid):
+    """CoolProp's MEG-50% conducts 0.3891 W/(m K) at 20 °C."""
+    in_a_grid = {"a": [K_TITLE, *grid({20: [0.6, 0.42]}, ["DI water", "1 vol%"])]}
+    on_sheets = {name: [sample(0)[0][:2], [20, k]] for name, k in (("DI water", 0.6), ("1 vol%", 0.42))}
+    with pytest.warns(DataWarning, match="it is water, which is not the base"):
+        points = read_measurements(workbook(tmp_path, in_a_grid if as_grid else on_sheets), "Al2O3", "MEG-50%")
+    assert points["k_ratio"].tolist() == approx([0.42 / 0.3891], rel=1e-3)
+
+
+def test_a_block_under_an_unknown_title_is_not_given_the_last_loading(tmp_path):
+    rows = [["Water"], *sample(0), ["0.5 vol%"], *sample(1), ["Sample C"], *sample(2)]
+    with pytest.warns(DataWarning, match="Rows 11, 12 left out: no phi"):
+        points = read_measurements(workbook(tmp_path, {"a": rows}), "Al2O3", "water")
+    assert ratios(points, "k") == approx([1.02, 1.03])
+
+
+def test_a_title_gives_what_no_column_or_option_does(tmp_path):
+    rows = [["Sample: Al2O3 1 vol%"], ["Temperature: 40 °C"], ["Shear rate (1/s)", "Viscosity (cP)"], [10, 2]]
+    path = workbook(tmp_path, {"a": rows})
+    with pytest.warns(DataWarning, match="title gives"):
+        assert read_measurements(path, "Al2O3", "water")[["phi", "T"]].values.tolist() == [[0.01, 313.15]]
+    given = read_measurements(path, "Al2O3", "water", T=300, loading="2vol%")
+    assert given[["phi", "T"]].values.tolist() == [[0.02, 300]]
+
+
+def test_flow_curves_take_their_temperatures_from_their_titles(tmp_path):
+    curves = grid({10: [1.0, 1.2, 1.5]}, corner="Shear rate (1/s)")
+    path = workbook(tmp_path, {"a": [["Viscosity (cP) at 20 °C"], *curves, ["40 °C"], *curves]})
+    assert read_measurements(path, "Al2O3", "water")["T"].tolist() == [293.15] * 3 + [313.15] * 3
+
+
+def test_trials_under_the_propertys_title(tmp_path):
+    rows = [K_TITLE, ["phi (vol%)", "T (°C)", "Trial 1", "Trial 2"], [0, 20, 0.6, 0.6], [1, 20, 0.62, 0.64]]
+    assert ratios(read_measurements(workbook(tmp_path, {"a": rows}), "Al2O3", "water"), "k") == approx([1.05])

@@ -77,12 +77,15 @@ def _texts(row: Row, following: Row | None) -> dict[int, str]:
     under = [text_of(cell) for cell in following.cells] if following else []
     if any(label_in(text) or (is_number(text) and not text.startswith("1/")) for text in under):
         under = []
+    has_own_axes = any(under.count(text) > 1 and recognise(text, _AXES) for text in under)  # one for each sample
     texts, group = {}, ""
     for place in range(max(len(row.cells), len(under))):
         own, lower = (text_of(cells[place]) if place < len(cells) else "" for cells in (row.cells, under))
         group = own or group
         is_named = "(" in lower or recognise(lower, MEASURED) or lower.lower() in ("mean", "avg", "average")
-        if lower.strip("-[]()") and not (own and lower in own):
+        if has_own_axes and recognise(lower, _AXES):
+            texts[place] = lower
+        elif lower.strip("-[]()") and not (own and lower in own):
             texts[place] = lower if deviation_in(lower) else f"{group} {lower}" if is_named else f"{group} ({lower})"
         elif own:
             texts[place] = own

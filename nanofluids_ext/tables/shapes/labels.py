@@ -1,21 +1,30 @@
-"""Labels that hold a value, such as "0.5 vol%", "Base fluid" or "25 °C", and titles that name a property."""
+"""Labels that hold a value, such as "0.5 vol%", "Base fluid" or "25 °C"."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from ...correlations import catalogue
+from ...fluid.naming.hybrid import RATIO
 from ...fluid.naming.liquid_names import is_mixture
 from ...fluid.naming.text import PER_VOLUME
-from ..cells import Row
-from ..quantities import BY_MASS, BY_VOLUME, LOADINGS, MEASURED, is_unit_of
-from ..titles import BRACKETS, Meaning, named
+from ..cells import Row, text_of
+from ..numbers import is_number
+from ..quantities import BY_MASS, BY_VOLUME, LOADINGS, MEASURED
+from ..titles import named, recognise
 
-_FIGURE = r"(?<![\d.,])(?:(?<![A-Za-z])|(?<=phi)|(?<=\bT))(-?(?:[0-9]+[.,])?[0-9]+(?:e[-+][0-9]+)?)"
+_FIGURE = r"(?<![\d.,])(?:(?<![A-Za-z])|(?<=phi)|(?<=\bT))(-?(?:[0-9]+[.,]|\.)?[0-9]+(?:e[-+][0-9]+)?)"
 _BASIS = r"(?:vol(?:ume)?|v/v|wt|weight|mass|w/w|(?-i:[vw]))\.?"
 _LOADING = re.compile(
     rf"{_FIGURE} ?({_BASIS} ?-?%|%(?: ?(?:by )?{_BASIS}(?![a-z])| ?\((?:by )?{_BASIS}\))?|vol\b|wt\b)", re.IGNORECASE
 )
+# A sheet's name may have another mark for the point, as "0_5vol%" has. In "Run_1_5vol%" the first figure counts.
+_TWO_FIGURES = re.compile(
+    rf"(?P<count>(?:run|test|trial|sample|batch|day|no)[ _.]?)?(?<![0-9.,])(?(count)|(?<![a-z]))"
+    rf"(?P<whole>[0-9]+)(?P<mark>[_p-])(?P<part>[0-9]+)(?=[ _]?(?:%|{_BASIS}))",
+    re.IGNORECASE,
+)
+_NOT_PARTICLES = r"\b(?:m?[ep]g|(?:\w+ )?glyc\w+|sds|sdbs|ctab|pvp|surfactant)\b"
 _DILUTE = re.compile(rf"{_FIGURE} ?(ppm[vw]?|{PER_VOLUME})", re.IGNORECASE)
 _FRACTION = re.compile(r"\b(phi|φ|ϕ|w) ?= ?([0-9]+(?:[.,][0-9]+)?)", re.IGNORECASE)
 _TEMPERATURE = re.compile(rf"{_FIGURE} ?((?:° ?|deg ?|o)?[CF]|(?:(?<=[0-9.,]{{3}})|(?<=[0-9.,]{{3}} ))K)\b")
@@ -24,6 +33,7 @@ _PLAIN = re.compile(
     r"(?: only| ?\([0-9].*\))?|pure [^%]*",
     re.IGNORECASE,
 )
+_NOT_THE_SAMPLES = re.compile(r"ambient|room|sonic|dried|calcin|stor|calib|refer|bath|inlet|stock", re.IGNORECASE)
 _OF_A_PROPERTY = ("mean", "avg", "average", "thermal", "dynamic", "of")
 
 
@@ -52,26 +62,41 @@ class Label(NamedTuple):
 
     @property
     def particle(self) -> str:
-        """The one that the rest of its words name, if any."""
-        words = re.split(r"[\s_,=()/-]+", self.rest)
-        found = [one.name for word in words if len(word) > 1 and (one := catalogue.particle_as_written(word))]
-        return found[0] if len(found) == 1 and not self.is_blank else ""
+        """What the rest of its words name, if anything."""
+        return "" if self.is_blank else particles_in(self.rest)
+
+
+def particles_in(text: str) -> str:
+    """As "CuO", "Al2O3+CuO (80:20)" or just "hybrid". It is empty if the text names none."""
+    words = [word for word in re.split(r"[\s_,=()/+:-]+", text) if len(word) > 1]
+    found = {one.name: word for word in words if (one := catalogue.particle_as_written(word))}
+    if len(found) < 2:
+        return "hybrid" if "hybrid" in text.lower() else "".join(found)
+    ratio = RATIO.match(text.rpartition([*found.values()][-1])[2].strip())
+    return "+".join(found) + (f" {ratio[0].strip()}" if ratio else "")
 
 
 def label_in(text: str) -> Label | None:
     """A loading if the text holds one, or else a temperature."""
-    text = text.replace("_", " ").strip()
     if len(text) > 80:
         return None
-    name, found = _without_property(text), _LOADING.search(text)
+    two = _TWO_FIGURES.search(text)
+    is_in_doubt = two and not two["count"] and (two["mark"] == "-" or len(two["whole"]) > 1)
+    if two and not two["count"] and not is_in_doubt:
+        text = text.replace(two[0], f"{two['whole']}.{two['part']}")
+    text = text.replace("_", " ").strip()
+    name, found = _without_property(text), next(filter(_is_of_particles, _LOADING.finditer(text)), None)
     # In "Water (0.5 %)" the figure is a loading, and in "EG 40 %" it is a strength.
-    has_particles = found and 0 < abs(float(found[1].replace(",", "."))) < 10
+    has_particles = found and 0 < _size(found) < 10
     if not has_particles and (_PLAIN.fullmatch(name) or is_mixture(name) or catalogue.find_liquid(name)):
         return Label("loading", "0", "", text)
+    if is_in_doubt:
+        return None
     if found:
         unit = "%" if found[2] == "%" else "vol%" if "v" in found[2].lower() else "wt%"
         is_phi = unit == "%" and re.search(r"(phi|φ) ?=? ?$", text[: found.start()], re.IGNORECASE)
-        return Label("loading", found[1].lstrip("-"), "vol%" if is_phi else unit, text.replace(found[0], " "))
+        rest = f"{text[: found.start()]} {text[found.end() :]}"
+        return Label("loading", found[1].lstrip("-"), "vol%" if is_phi else unit, rest)
     if found := _DILUTE.search(text):  # in these, a comma before three digits parts thousands
         value = re.sub(r"(?<=[1-9]),(?=[0-9]{3}$)|(?<=[0-9]0),(?=[0-9]{3}$)", "", found[1].lstrip("-"))
         return Label("loading", value, found[2], text.replace(found[0], " "))
@@ -80,6 +105,41 @@ def label_in(text: str) -> Label | None:
     if found := _TEMPERATURE.search(text):
         return Label("T", found[1], found[2], text.replace(found[0], " "))
     return None
+
+
+def _size(loading: re.Match[str]) -> float:
+    return abs(float(loading[1].replace(",", ".")))
+
+
+def _is_of_particles(loading: re.Match[str]) -> bool:
+    """Not so in "40 vol% EG", "EG 40 %" or "0.1 wt% SDS"."""
+    before, after = loading.string[: loading.start()], loading.string[loading.end() :]
+    is_a_strength = _size(loading) >= 10 and re.search(rf"{_NOT_PARTICLES}\W*$", before, re.IGNORECASE)
+    return not (is_a_strength or re.match(rf" ?{_NOT_PARTICLES}", after, re.IGNORECASE))
+
+
+def label_of(kind: str, text: str) -> Label | None:
+    """The "loading" or the "T" in a text that may hold both."""
+    label = label_in(text)
+    if label and kind == "T" and label.quantity != "T" and (found := _TEMPERATURE.search(label.rest)):
+        return Label("T", found[1], found[2])
+    return label if label and kind_of(label.quantity) == kind else None
+
+
+def stated_in(rows: Iterable[Row], kind: str) -> Label | None:
+    """The one "loading" or "T" that these titles state, in words or as a name with its value in the next cell."""
+    found: list[Label] = []
+    for row in rows:
+        texts = [text_of(cell) for cell in row.cells if cell != ""]
+        for before, text, after in zip(["", *texts], texts, [*texts[1:], ""], strict=False):
+            name = recognise(before.rstrip(":= "), ("T", *LOADINGS))
+            if name and kind_of(name.quantity) == kind and re.fullmatch(r"[0-9]+([.,][0-9]+)?", text):
+                found.append(Label(name.quantity, text, name.unit or ("" if is_number(after) else after)))
+            elif (label := label_of(kind, text)) and not _NOT_THE_SAMPLES.search(f"{before} {text}"):
+                names_the_base = label.is_blank and len(texts) > 1 and not re.match("(?i)sample|fluid|name", before)
+                found += [] if names_the_base else [label]
+    loaded = [label for label in found if not label.is_blank] or found
+    return loaded[0] if len({label.number for label in loaded}) == 1 else None
 
 
 def kind_of(quantity: str) -> str:
@@ -114,18 +174,3 @@ def _loading_unit_in(texts: Iterable[str]) -> str:
     )
     by_volume, by_mass = (any(re.search(words, phrase) for phrase in phrases) for words in (BY_VOLUME, BY_MASS))
     return "%" if by_volume == by_mass else "vol%" if by_volume else "wt%"
-
-
-def property_in(text: str, wanted: Collection[str]) -> Meaning | None:
-    """The measured property that a title such as "Thermal conductivity (W/mK), KD2 Pro" names, with its unit."""
-    measured = [name for name in wanted if name in MEASURED]
-    units = [*BRACKETS.findall(text), *re.split(r",| in ", text)[1:]]
-    words = re.sub(r"[(\[].*?[)\]]+|[,;:]", " ", text[:200].replace("_", " ")).split()
-    if {"electrical", "electric", "kinematic"} & {word.lower() for word in words}:
-        return None
-    for length in range(min(len(words), 4), 0, -1):
-        for start in range(len(words) - length + 1):
-            phrase = " ".join(words[start : start + length])
-            if phrase != "K" and (quantity := named(phrase, measured)):
-                return Meaning(quantity, next((one.strip() for one in units if is_unit_of(quantity, one.strip())), ""))
-    return None

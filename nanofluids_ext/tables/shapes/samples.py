@@ -1,30 +1,80 @@
-"""Samples that are told apart by a label: in a column of their names, in a sheet's name, or in its title."""
+"""Samples that are told apart by a label: in a column, over a block of rows, in a sheet's name or in its title."""
 
 import re
 
-from ..cells import Cell, Row, is_summary
+from ..cells import NO_VALUE, Cell, Row, is_summary
 from ..grid import Headed
 from ..numbers import is_number
 from ..quantities import LOADINGS, settled
 from ..request import ColumnRequest
 from ..titles import Meaning
-from .labels import Label, kind_of, label_in, with_one_unit
+from .labels import Label, kind_of, label_of, stated_in, with_one_unit
 
 
 def with_named_samples(headed: Headed, request: ColumnRequest, is_one_of_several: bool) -> Headed:
     """A table that has no column for its loading or its temperature gets one from such labels."""
-    for kind in ("loading", "T"):
-        if kind not in request.wanted or any(kind_of(one.quantity) == kind for one in headed.meanings.values()):
-            continue
-        if found := _in_a_column(headed, kind):
-            place, labels = found
-            rest = {other: meaning for other, meaning in headed.meanings.items() if other != place}
-            titles = [title * (other != place) for other, title in enumerate(headed.titles)]
-            headed = _with_column(headed._replace(meanings=rest, titles=titles), headed.titles[place], labels, request)
-        elif label := _of_the_sheet(headed, kind, is_one_of_several):
-            headed = _with_column(headed, "the sheet's name", [label] * len(headed.body), request)
+    held = {kind_of(one.quantity) for one in headed.meanings.values()}
+    lacking = [kind for kind in ("loading", "T") if kind in request.wanted and kind not in held]
+    headed, in_blocks = _in_blocks(headed, lacking)
+    in_columns = {kind: found for kind in lacking if (found := _in_a_column(headed, kind))}
+    places = {place for place, _ in in_columns.values()}
+    titles = headed.titles
+    headed = headed._replace(
+        meanings={place: meaning for place, meaning in headed.meanings.items() if place not in places},
+        titles=["" if place in places else title for place, title in enumerate(titles)],
+    )
+    for kind in lacking:
+        if kind in in_columns:
+            place, labels = in_columns[kind]
+            headed = _with_column(headed, titles[place], labels, request)
+        elif kind in in_blocks:
+            headed = _with_column(headed, "the blocks' titles", in_blocks[kind], request)
+        elif label := _of_the_sheet(headed, kind, is_one_of_several, is_given=kind in request.given):
+            headed = _with_column(headed, "the sheet's name or title", [label] * len(headed.body), request)
             headed = headed._replace(label=headed.grid.sheet)
+            if not is_one_of_several:
+                note = f"The sheet's name or title gives the {kind} as {label.value} {label.unit}".rstrip()
+                headed = headed._replace(grid=headed.grid._replace(notes=[*headed.grid.notes, f"{note}."]))
     return headed
+
+
+def _in_blocks(headed: Headed, kinds: list[str]) -> tuple[Headed, dict[str, list[Label | None]]]:
+    """Where a row such as "0.5 vol%" stands over each block: the table without such rows, and each row's labels.
+
+    Under a title that gives no label, none is carried on.
+    """
+
+    def is_a_title(row: Row) -> bool:
+        filled = [cell for cell in row.cells if cell != ""]
+        has_values = sum(map(is_number, filled)) > 1 or isinstance(filled[0], float)
+        return len(filled) <= 3 and not has_values and not is_summary(row) and not _is_the_header(row, headed)
+
+    titles = [row for row in headed.body if is_a_title(row)] if kinds else []
+    kinds = [kind for kind in kinds if any(stated_in([row], kind) for row in titles)]
+    if not kinds:
+        return headed, {}
+    body: list[Row] = []
+    labels: dict[str, list[Label | None]] = {kind: [] for kind in kinds}
+    over = [row for row in headed.above if any(stated_in([row], kind) for kind in kinds)][-1:]
+    current: dict[str, Label | None] = {}
+    for row in headed.body:
+        if is_a_title(row):
+            over, current = [row] if current else [*over, row], {}
+        elif not _is_the_header(row, headed):
+            current = current or {kind: _nearest(over, kind) for kind in kinds}
+            body.append(row)
+            for kind in kinds:
+                labels[kind].append(current[kind])
+    labels = {kind: own for kind, own in labels.items() if any(own)}
+    return (headed._replace(body=body) if labels else headed), labels
+
+
+def _nearest(titles: list[Row], kind: str) -> Label | None:
+    return next((label for row in reversed(titles) if (label := stated_in([row], kind))), None)
+
+
+def _is_the_header(row: Row, headed: Headed) -> bool:
+    return all(row.cells[place : place + 1] == [headed.titles[place]] for place in headed.meanings)
 
 
 def _is_data(row: Row, headed: Headed) -> bool:
@@ -39,8 +89,8 @@ def _in_a_column(headed: Headed, kind: str) -> tuple[int, list[Label | None]] | 
         labels: list[Label | None] = []
         for row in headed.body:
             text = str(row.cells[place]) if place < len(row.cells) and _is_data(row, headed) else ""
-            labels.append(label_in(text) if text else None)
-            if text and not (labels[-1] and kind_of(labels[-1].quantity) == kind):
+            labels.append(label_of(kind, text) if text else None)
+            if text and not labels[-1]:
                 break
         else:
             if any(label and not label.is_blank for label in labels):
@@ -48,14 +98,16 @@ def _in_a_column(headed: Headed, kind: str) -> tuple[int, list[Label | None]] | 
     return None
 
 
-def _of_the_sheet(headed: Headed, kind: str, is_one_of_several: bool) -> Label | None:
-    """Only among several sheets is a title, or a bare number, taken for a loading."""
-    found = [label_in(headed.grid.sheet)]
-    if is_one_of_several and kind == "loading":
-        in_titles = {label_in(cell) for row in headed.above for cell in row.cells if isinstance(cell, str)} - {None}
-        found += list(in_titles) if len(in_titles) == 1 else []
-        found += [Label(kind, headed.grid.sheet, "")] if re.fullmatch(r"[0-9]+([.,][0-9]+)?", headed.grid.sheet) else []
-    return next((label for label in found if label and kind_of(label.quantity) == kind), None)
+def _of_the_sheet(headed: Headed, kind: str, is_one_of_several: bool, is_given: bool) -> Label | None:
+    """Only among several sheets is a bare number taken for a loading, or a title for that of a blank."""
+    name = headed.grid.sheet
+    if label := label_of(kind, name):
+        return label
+    stated = None if is_given else stated_in(headed.above, kind)
+    if stated and (is_one_of_several or not stated.is_blank):
+        return stated
+    is_a_number = is_one_of_several and kind == "loading" and re.fullmatch(r"[0-9]+([.,][0-9]+)?", name)
+    return Label(kind, name, "") if is_a_number else None
 
 
 def _with_column(headed: Headed, title: str, labels: list[Label | None], request: ColumnRequest) -> Headed:
@@ -68,12 +120,14 @@ def _with_column(headed: Headed, title: str, labels: list[Label | None], request
     is_mixed = len({label.unit for label in known.values()}) > 1  # then each cell keeps its own
     added: dict[Meaning, list[Cell]] = {
         Meaning(settled(first.quantity, unit), unit): [
-            "" if not one else f"{one.value} {known[one].unit}" if is_mixed else one.number for one in labels
+            NO_VALUE if not one else f"{one.value} {known[one].unit}" if is_mixed else one.number for one in labels
         ]
     }
     lacks_particle = "particle" in set(request.wanted) - {one.quantity for one in headed.meanings.values()}
     if lacks_particle and any(label.particle for label in known):
-        added[Meaning("particle", "")] = [label.particle if label else "" for label in labels]
+        added[Meaning("particle", "")] = [(label and label.particle) or NO_VALUE for label in labels]
+    if "blank" in request.wanted and any(label.is_water for label in known):
+        added[Meaning("blank", "")] = ["water" if label and label.is_water else "" for label in labels]
     rows = zip(headed.body, zip(*added.values(), strict=True), strict=True)
     return headed._replace(
         titles=[*([title] * len(added)), *headed.titles],

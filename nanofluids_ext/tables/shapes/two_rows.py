@@ -6,6 +6,7 @@ from collections.abc import Collection
 from ..cells import Cell, text_of
 from ..numbers import is_number
 from ..titles import recognise
+from .grid_titles import property_in
 
 
 def as_one_row(upper: list[Cell], lower: list[Cell], wanted: Collection[str]) -> list[Cell]:
@@ -16,7 +17,10 @@ def as_one_row(upper: list[Cell], lower: list[Cell], wanted: Collection[str]) ->
         top, own = (text_of(row[place]) if place < len(row) else "" for row in (upper, lower))
         group = top or group
         name, unit = _without_unit(group)
+        unit = "" if _without_unit(own)[1] else unit
         readings = [f"{name} {own} {unit}", f"{name} {own}", f"{own} {unit}", own, f"{top} ({own})"] if own else []
+        if own and (measured := property_in(group, wanted)):  # over "Trial 1" and "Mean"
+            readings.append(f"{measured.quantity} {own} ({measured.unit})")
         known = [(title.strip(), meaning) for title in readings if (meaning := recognise(title.strip(), wanted))]
         titles.append(max(known, key=lambda one: bool(one[1].unit))[0] if known else top or own)
     return titles
