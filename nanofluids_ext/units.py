@@ -57,6 +57,7 @@ _SPELLINGS = {
     **dict.fromkeys(["a", "amp", "amps"], "A"),
     **{"ft": "ft", "in": "inch", "r": "degR", "degr": "degR", "gm": "g", "cps": "cP", "cs": "cSt", "psid": "psi"},
     **{"cal": "cal_it", "kcal": "kilocal_it", "inh2o": "inch_H2O", "mmh2o": "mmH2O", "mmwc": "mmH2O"},
+    **{"inwc": "inch_H2O", "inhg": "inHg", "mmhg": "mmHg", "cmh2o": "cmH2O"},
     "pcf": "(lb/foot**3)",
     "lph": "(L/hour)",
     "gph": "(gallon/hour)",
@@ -192,7 +193,8 @@ def _pint_expression(typed: str) -> str | None:
     text = unicodedata.normalize("NFKC", typed.replace("º", "°").replace("˚", "°")).replace("−", "-")
     text = re.sub(r"°\s*|\bdeg(?:rees?)?[ _.]+", " deg", text).replace("**", "^").replace("μ", "u")
     text = re.sub(r"(?i)\b(cu|sq)[. ]*(ft|in|m|cm)\b", lambda found: found[2] + "23"[found[1].lower() == "cu"], text)
-    text = re.sub(r"(?i)\b(mm|in) (?=hg|h2o|wc)", r"\1", text).replace(" per ", "/")
+    text = re.sub(r"(?i)\bwater( column)?$", "H2O", text)
+    text = re.sub(r"(?i)\b(mm|cm|in)(?:ch(?:es)?)?\.? ?(?:of )?(?=hg|h2o|wc)", r"\1", text).replace(" per ", "/")
     text = re.sub(r"(?i)ft\^?2(\W*(?:deg)?F)/ft", r"ft\1", text)  # Btu/(hr ft2)(°F/ft), as data sheets have it
     factors = []
     for position, part in enumerate(re.sub(r"^1(?=/)", "", text).split("/")):

@@ -136,6 +136,8 @@ def measurements_in(
     given = [name for name, value in (("T", T), ("loading", loading)) if value is not None]
     sheets = read_sheets(source, _WANTED, READINGS, having=(*MEASURED, *READINGS), given=given, **options)
     table = joined([_with_mean_readings(sheet) for sheet in sheets])
+    if "nu" in table.columns:
+        table.note("A kinematic viscosity is not used: multiply it by the sample's density, and give it in mPa s.")
     measure = _measure_of_loading(table, loading, particle)
 
     def solids(given: str | Solids) -> Solids:
@@ -152,6 +154,7 @@ def measurements_in(
     if "solids" in table.columns and not table.columns.keys() & {"phi", "w"}:
         table.columns["phi"] = table.columns["solids"] / np.array(_per_row(table, _density, "particle"))
         measure = "phi"
+    table.drop(table.numbers("shear_rate") == 0, "the shear rate is zero")
     _viscosity_from_stress(table)
     _require_temperature(table)
     table.complete(measure, "T")

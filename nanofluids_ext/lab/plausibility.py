@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..correlations.card import PROPERTIES
+from ..fluid.base import Fluid
 from ..fluid.liquid import Liquid
 from ..fluid.naming.hybrid import particles_of
 from ..tables.doubts import Doubt, units_in_doubt
@@ -63,7 +64,7 @@ def question_gains(table: Table, loading: str) -> None:
             )
 
 
-def is_other_water(table: Table, base: Liquid) -> NDArray[np.bool_]:
+def is_other_water(table: Table, base: Fluid) -> NDArray[np.bool_]:
     """The rows that are labelled as water, if the base is not: a rig or an instrument is often tried on water first."""
     is_water: NDArray[np.bool_] = table.columns.get("blank", np.full(len(table.rows), "")) == "water"
     if is_water.any():
@@ -72,6 +73,6 @@ def is_other_water(table: Table, base: Liquid) -> NDArray[np.bool_]:
     return is_water
 
 
-def _usual_properties(liquid: Liquid) -> Array:
+def _usual_properties(liquid: Fluid) -> Array:
     T = liquid.source.usual_T()
     return np.array(liquid.properties(T, liquid.source.liquid_pressure(T)))

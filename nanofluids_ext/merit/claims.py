@@ -160,7 +160,10 @@ def _check_the_question(stated: dict[str, Measured], device: DeviceLike | None, 
     if of_flow and basis is None:
         raise NanofluidError("Say what the two fluids had equal, as --basis Re or volume_flow: a gain depends on it.")
     if of_flow and device is None:
-        raise NanofluidError("A claim of Nu or h needs the device and its flow, as `compare` takes them.")
+        raise NanofluidError(
+            "A claim of Nu or h needs the device and its flow, as `compare` takes them. For a tube, add "
+            "-D 10mm -L 2m --inlet 25C --wall 45C --re 1e4 with the claim's own values."
+        )
     if basis and not of_flow:
         raise NanofluidError("Leave out the basis: a property has none.")
 

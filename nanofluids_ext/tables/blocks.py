@@ -1,11 +1,13 @@
 """Tables in blocks, in which a study's name, and perhaps its materials and size, stand on its first row only."""
 
-from .cells import Row
+from collections.abc import Sequence
+
+from .cells import Cell, Row
 from .grid import Headed
 from .numbers import is_number
 
 _LEADING = ("study", "particle", "base")  # a block starts wherever one of them is written
-_CONDITIONS = {"phi", "w", "solids", "T"}  # one is filled if every value of it has a gap under it
+_CONDITIONS = {"phi", "w", "solids", "T"}
 _DITTO = ('"', "''", "〃", "”", "ditto")
 
 
@@ -27,10 +29,14 @@ def fill_down(rows: list[Row], headed: Headed) -> list[str]:
             starts |= written
     for quantity in places.keys() & _CONDITIONS:
         cells = [row.cells[places[quantity]] for row in rows]
-        has_merged_cells = cells[0] != "" and all("" in cells[n : n + 2] for n in range(len(cells))) and cells[-1] == ""
-        if has_merged_cells and _fill(rows, places[quantity], set(), True, headed.numeric):
+        if are_merged(cells) and _fill(rows, places[quantity], set(), True, headed.numeric):
             filled.append(headed.titles[places[quantity]])
     return filled
+
+
+def are_merged(cells: Sequence[Cell]) -> bool:
+    """Whether every value in a column has a gap under it."""
+    return cells[0] != "" and all("" in cells[n : n + 2] for n in range(len(cells))) and cells[-1] == ""
 
 
 def _fill(rows: list[Row], place: int, starts: set[int], fills_gaps: bool, numeric: list[int]) -> bool:

@@ -16,7 +16,7 @@ from .numbers import decimal_mark, is_missing, is_number, read_number, read_size
 from .quantities import EXTRAS, MEASURED, QUANTITIES, READINGS, conversion, settled
 from .request import ColumnRequest
 from .shapes.labels import kind_of, label_in
-from .table import Column, Table, row_list
+from .table import Column, Sensor, Table, row_list
 from .titles import Meaning, recognise
 
 
@@ -54,9 +54,12 @@ def typed_columns(headed: Headed, request: ColumnRequest) -> Table:
         doubts += own_doubts
         if filled:
             table.columns[quantity] = np.column_stack(values) if quantity in request.sensors else values[0]
-            table.positions[quantity] = [headed.meanings[place].position for place in filled]
+            table.sensors[quantity] = [
+                Sensor(headed.titles[n], headed.meanings[n].position, n not in filled) for n in places
+            ]
     if doubts:
-        raise units_in_doubt([*(Doubt(name, title, "") for name, title in table.unitless.items()), *doubts])
+        doubts = [*(Doubt(name, title, "") for name, title in table.unitless.items()), *doubts]
+        raise units_in_doubt(doubts, [meaning.unit for meaning in headed.meanings.values()])
     _add_deviations(table, headed, rows, mark)
     if table.unused:
         table.notes.append(f"Columns not used: {', '.join(table.unused)}.")

@@ -1,6 +1,7 @@
 """The error for columns whose units are missing or cannot be read. It advises no unit that the values rule out."""
 
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from ..errors import NanofluidError
@@ -24,6 +25,7 @@ _LIKELY = {  # by the quantity's SI unit
     "m^2/s": _Likely(1e-7, 1e-3, ("mm2/s", "m2/s")),
     "1/s": _Likely(1e-3, 1e6, ("1/s",)),
 }
+_US = re.compile(r"(?i)lb|btu|gpm|^(°|deg) ?F$|^F$")
 _SIZES = _Likely(1e-9, 1e-6, ("nm", "um"))
 
 
@@ -58,10 +60,12 @@ class Doubt(NamedTuple):
         return [unit for unit, one in to_si.items() if one and likely.low <= one.apply(self.typical) <= likely.high]
 
 
-def units_in_doubt(doubts: list[Doubt]) -> NanofluidError:
-    """The one error that asks for them all."""
+def units_in_doubt(doubts: list[Doubt], stated: Iterable[str] = ()) -> NanofluidError:
+    """The one error that asks for them all. US units come first if the `stated` ones, or any values, show them."""
     problems = "; column ".join(doubt.problem() for doubt in doubts)
     possible = {doubt.quantity: doubt.possible_units() or ["UNIT"] for doubt in doubts}
+    if any(map(_US.search, [*stated, *(units[0] for units in possible.values() if len(units) == 1)])):
+        possible = {name: sorted(units, key=lambda unit: not _US.search(unit)) for name, units in possible.items()}
     options = " ".join(f"--unit {name}={units[0]}" for name, units in possible.items())
     others = "; ".join(
         f"{name} could also be {' or '.join(units[1:])}" for name, units in possible.items() if units[1:]

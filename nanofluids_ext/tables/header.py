@@ -10,7 +10,7 @@ from .cells import Cell, Row, clean_text
 from .deviations import deviation_in, without_deviation
 from .grid import Grid, Headed
 from .numbers import is_number
-from .quantities import LOADINGS, QUANTITIES, conversion, is_unit_of, settled
+from .quantities import EXTRAS, LOADINGS, QUANTITIES, conversion, is_unit_of, settled
 from .request import ColumnRequest
 from .shapes.samples import with_named_samples
 from .shapes.two_rows import as_one_row, is_a_second_row
@@ -137,7 +137,7 @@ def _usable(candidates: list[_Candidate], request: ColumnRequest) -> list[_Candi
     """Every sheet that has a header, or the best way to split a text."""
     usable = [one for one in candidates if len(one.top.meanings) >= request.fewest or one.is_a_grid]
     if not usable:
-        with_units = [name for name in request.wanted if QUANTITIES[name].unit]
+        with_units = [name for name in request.wanted if QUANTITIES[name].unit and name not in EXTRAS]
         examples = ", ".join(f"'{name} ({QUANTITIES[name].example})'" for name in with_units)
         raise NanofluidError(
             f"No header row with {'two known columns' if request.fewest > 1 else 'a known column'} was found: "

@@ -7,7 +7,9 @@ from collections.abc import Iterable
 from .cells import Cell
 from .formulas import value_of
 
-_MISSING = re.compile(r"(?i)|-+|—|\?|n/?a|n\.?[ad]\.?|nan|null|none|#n/a|#(div/0|value|num|ref)!")
+_MISSING = re.compile(
+    r"(?i)|-+|—|\?|n/?a|n\.?[ad]\.?|nan|null|none|#n/a|#(div/0|value|num|ref)!|open( tc)?|[-+]?over|ovld|burnout"
+)
 _NUMBER = re.compile(
     r"([-+]? ?[.,]?[0-9](?:[0-9.,]|[ '’](?=[0-9]{3}\b))*)(?:[eE]([-+]?[0-9]{1,3})| ?[x×*] ?10\^?([-+]?[0-9]{1,2}))?"
     r" ?(?:(?:±|\+/-) ?[0-9.,]+ ?)?(.*)"

@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from ..units import Conversion, converter
+from ..units import ATMOSPHERE, Conversion, converter
 
 
 class Quantity(NamedTuple):
@@ -29,24 +29,41 @@ _READING = "(trial|run|reading|rep|test)?[1-9]"
 _GAIN = "(enhancement|gain|increase)"
 
 
-def _of_a_stream(side: str) -> dict[str, Quantity]:
-    """For the "hot" or the "cold" stream of an exchanger, with its words in any usual order."""
-    own = rf"({side[0]}|{side})(fluid|water|w|side|stream)?"
-    rate = "(mass|vol|volume|volumetric)?flow(rate)?"
+# An exchanger's streams, and the words for each. Of those after the first two, the readings show which is the hot one.
+_LIQUID = "(fluid|liquid|water|w|nf|nanofluid|coolant|oil)?(side|stream)?"
+STREAMS = {
+    "hot": f"(h|hot){_LIQUID}",
+    "cold": f"(c|cold|cooling){_LIQUID}",
+    "tube": f"(tube|inner)(tube|pipe)?{_LIQUID}",
+    "shell": f"(shell|annulus|outer|jacket)(tube|pipe)?{_LIQUID}",
+    "nanofluid": "(nf|nanofluid)(side)?",
+    "coolant": "coolant(side)?",
+    "water": "(w|water)(side)?",
+}
+
+
+def of_a_stream(side: str) -> dict[str, Quantity]:
+    """The flows and the temperatures of one of the STREAMS, with its words in any usual order."""
+    own, rate = STREAMS[side], "(mass|vol|volume|volumetric)?flow(rate)?"
     found = {
-        f"{side}_flow": Quantity(rf"{own}{rate}|(m|mdot|ṁ|q|v|vdot|f|{rate}){own}", "", "L/min"),
         f"{side}_mass_flow": Quantity(rf"{side}massflow", "kg/s", "kg/s", 1e-12, 1e5),
         f"{side}_volume_flow": Quantity(rf"{side}volumeflow", "m^3/s", "L/min", 1e-15, 100),
+        f"{side}_flow": Quantity(rf"{own}{rate}|(m|mdot|ṁ|q|v|vdot|f|{rate}){own}", "", "L/min"),
     }
     for end, words in (("in", "(i|in|inlet|1)"), ("out", "(o|out|outlet|2)")):
         orders = rf"{_T}?{own}{_T}?{words}{_T}?|{_T}?{words}{_T}?{own}{_T}?"
-        found[f"T_{side}_{end}"] = Quantity(rf"(?!h2o$|[hc].$)(?:{orders})", *_TEMPERATURE)
+        found[f"T_{side}_{end}"] = Quantity(rf"(?!h2o$|[hcw].$|tw[12]$)(?:{orders})", *_TEMPERATURE)
     return found
 
 
+def _at_an_end(short: str, word: str) -> Quantity:
+    """The temperature at the inlet or the outlet."""
+    own = "(f|b|nf|bulk|fluid|nanofluid)?"
+    return Quantity(rf"{own}{_T}{own}({short}|{word})|{own}{word}{own}({_T}[0-9]*)?|{_T}[0-9]+{word}", *_TEMPERATURE)
+
+
 QUANTITIES = {
-    **_of_a_stream("hot"),
-    **_of_a_stream("cold"),
+    **{name: quantity for side in STREAMS for name, quantity in of_a_stream(side).items()},
     "study": Quantity("study|source|authors?|reference|ref|paper|dataset"),
     "particle": Quantity("(nano)?particles?(material|type|name)?|material|np"),
     "base": Quantity("base|(base)?(fluid|liquid)s?(type|name)?|bf"),
@@ -67,9 +84,10 @@ QUANTITIES = {
     "mu_ratio": Quantity(_ratio("(mu|μ|η)", _MU), "", "-", 0.2, 1000),
     "k_gain": Quantity(rf"(k|tc|{_K}){_GAIN}", "%", "%", -0.8, 19),
     "mu_gain": Quantity(rf"(mu|μ|{_MU}){_GAIN}", "%", "%", -0.8, 999),
-    "shear_rate": Quantity("shear(rate)?|sr|rateofshear|(gamma|γ|ɣ)(dot|̇)?|gdot", "1/s", "1/s", 1e-6, 1e8),
+    "shear_rate": Quantity("shear(rate)?|sr|rateofshear|(gamma|γ|ɣ)(dot|̇)?|gdot|gp", "1/s", "1/s", 0, 1e8),
     "shear_stress": Quantity("(shear)?stress|ss|tau|τ", "Pa", "Pa", 0, 1e8),
     "rho": Quantity(rf"(rho|ρ){_NF}|density", "kg/m^3", "kg/m3", 300, 2.5e4),
+    "specific_gravity": Quantity("specificgravity|specificgr|sg|relativedensity", "", "-", 0.3, 25),
     "Cp": Quantity(rf"cp{_NF}|specificheat(capacity)?|heatcapacity", "J/(kg*K)", "J/kgK", 50, 3e4),
     "nu": Quantity("ν|nu|kinematicviscosity", "m^2/s", "mm2/s", 1e-9, 10),
     "mass_flow": Quantity("m|mdot|ṁ|massflow(rate)?", "kg/s", "kg/s", 1e-12, 1e5),
@@ -77,10 +95,10 @@ QUANTITIES = {
     "flow": Quantity("flow(rate)?", "", "L/min"),
     "Re": Quantity("re|reynolds(number)?", "", "-", 1e-6, 1e8),
     "Pe": Quantity("pe|p[eé]clet(number)?", "", "-", 1e-6, 1e9),
-    "T_in": Quantity(rf"{_T}f?(i|in|inlet)|inlet{_T}?", *_TEMPERATURE),
-    "T_out": Quantity(rf"{_T}f?(o|out|outlet)|outlet{_T}?", *_TEMPERATURE),
+    "T_in": _at_an_end("i|in", "inlet"),
+    "T_out": _at_an_end("o|out", "outlet"),
     "T_wall": Quantity(rf"({_T}(w|wo|wall|s)|wall{_T}?)[0-9]*", *_TEMPERATURE),
-    "T_numbered": Quantity(rf"({_T}|tc|thermocouple)[0-9]+", *_TEMPERATURE),
+    "T_numbered": Quantity(rf"((surface)?{_T}|surface|tc|thermocouple)[0-9]+", *_TEMPERATURE),
     "voltage": Quantity("(heater|supply)?(voltage|volts?)|u|e|vin", "V", "V", 0, 1e5),
     "current": Quantity("(heater|supply)?(current|amps?|amperes?)|i", "A", "A", 0, 1e5),
     "power": Quantity(
@@ -126,14 +144,17 @@ _USUAL_UNITS = {  # recognised in any capitals
 }
 _KINDS = {  # of a title that only its unit settles
     "flow": ("mass_flow", "volume_flow"),
-    **{f"{side}_flow": (f"{side}_mass_flow", f"{side}_volume_flow") for side in ("hot", "cold")},
+    **{f"{side}_flow": (f"{side}_mass_flow", f"{side}_volume_flow") for side in STREAMS},
     "mu": ("mu", "nu"),
     "volume_flow": ("volume_flow", "voltage", "power"),
     "P_in": ("P_in", "power"),
 }
 # Columns that add to a result, and that no result needs. One that cannot be read is left out, with a note.
 READINGS = ("k_readings", "mu_readings")
-EXTRAS = (*READINGS, "shear_stress", "T_numbered", "voltage", "current", "power", "P_in", "P_out", "T_room")
+EXTRAS = (
+    *READINGS, "shear_stress", "specific_gravity", "T_numbered", "voltage", "current", "power", "P_in", "P_out",
+    "T_room", *(name for side in STREAMS if side not in ("hot", "cold") for name in of_a_stream(side)),
+)  # fmt: skip
 _NO_UNIT = ("-", "1", "ratio", "fraction", "frac", "dimensionless", "unitless", "none")
 BY_VOLUME, BY_MASS = "vol|v/v|v%|%v", "wt|weight|mass|w/w|w%|%w"
 
@@ -167,7 +188,7 @@ def is_unit_of(quantity: str, unit: str) -> bool:
 def conversion(quantity: str, unit: str) -> Conversion | None:
     """To SI; None if `unit` is not one of this quantity's."""
     si, plain = QUANTITIES[quantity].unit, unit.lower().strip()
-    if si is None or quantity in ("flow", "hot_flow", "cold_flow", "loading"):
+    if si is None or quantity == "loading" or (not si and quantity.endswith("flow")):
         return None
     if quantity in LOADINGS and plain.startswith("ppm"):
         return Conversion(1e-6)
@@ -184,6 +205,11 @@ def conversion(quantity: str, unit: str) -> Conversion | None:
         return None
     if quantity == "shear_stress":
         unit = re.sub("^D/", "dyn/", unit)  # as Brookfield's viscometers write it
+    if quantity in ("P_in", "P_out") and (gauge := re.fullmatch(r"(.*(?:bar|psi|pa|cm\^?2)) ?\(?g(?:auge)?\)?", plain)):
+        above_ambient = conversion(quantity, unit[: gauge.end(1)])
+        return above_ambient and Conversion(above_ambient.scale, ATMOSPHERE)
+    if si == "Pa":
+        unit = re.sub(r"(?i)^kg(?=/cm)", "kgf", unit)  # as gauges are marked
     usual = {re.sub(r"\W", "", one.lower()): one for one in _USUAL_UNITS.get(si, ())}
     return converter(usual.get(re.sub(r"[\s/.*·^()-]", "", plain), unit), si)
 

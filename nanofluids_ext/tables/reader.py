@@ -7,7 +7,7 @@ from typing import Unpack
 from ..errors import NanofluidError
 from .columns import typed_columns
 from .contents import TableSource, load
-from .grid import Headed, grids_of
+from .grid import grids_of
 from .header import find_headers
 from .request import ColumnRequest, TableOptions
 from .table import Table
@@ -23,7 +23,7 @@ def read_table(
 ) -> Table:
     """The `wanted` quantities in SI. Those in `sensors` may have several columns."""
     request = ColumnRequest.of(wanted, sensors, options, fewest)
-    found = _headers(source, request)
+    found = find_headers(grids_of(load(source, request), request.sheet), request)
     if len(found) > 1:
         raise several_sheets([one.grid.sheet for one in found])
     return typed_columns(found[0], request)
@@ -40,21 +40,20 @@ def read_sheets(
 ) -> list[Table]:
     """As `read_table`, for each sheet of a workbook that has one of the quantities in `having`."""
     request = replace(ColumnRequest.of(wanted, sensors, options), given=given)
-    found = _headers(source, request)
+    grids = grids_of(load(source, request), request.sheet)
+    found = find_headers(grids, request)
     found = [one for one in found if any(held.quantity in having for held in one.meanings.values())] or found[:1]
-    if len(found) == 1:
-        return [typed_columns(found[0], request)]
     tables = []
     for headed in found:
         try:
             tables.append(typed_columns(headed, request))
         except NanofluidError as error:
-            raise NanofluidError(f"Sheet {headed.grid.sheet!r}: {error}") from None
+            where = f"Sheet {headed.grid.sheet!r}: " if len(found) > 1 else ""
+            raise NanofluidError(f"{where}{error}") from None
+    if others := [grid.sheet for grid in grids if grid.sheet not in {table.sheet for table in tables}]:
+        for table in tables:
+            table.notes.append(f"Sheets not used: {', '.join(others)}.")
     return tables
-
-
-def _headers(source: TableSource, request: ColumnRequest) -> list[Headed]:
-    return find_headers(grids_of(load(source, request), request.sheet), request)
 
 
 def several_sheets(names: Sequence[str]) -> NanofluidError:

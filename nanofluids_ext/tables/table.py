@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,13 +14,21 @@ from .quantities import QUANTITIES
 Column: TypeAlias = NDArray[Any]  # of floats, or of objects for text
 
 
+class Sensor(NamedTuple):
+    """One of a quantity's several columns, with its position in m if its title has one. An empty one has no values."""
+
+    title: str
+    position: float | None
+    is_empty: bool
+
+
 @dataclass
 class Table:
     """Columns by quantity, NaN or "" where empty. A quantity read by several sensors has a column for each."""
 
     rows: Column  # their numbers as the user sees them, after their sheets' names if there are several
     columns: dict[str, Column] = field(default_factory=dict)
-    positions: dict[str, list[float | None]] = field(default_factory=dict)
+    sensors: dict[str, list[Sensor]] = field(default_factory=dict)
     unitless: dict[str, str] = field(default_factory=dict)  # loadings left as written, and their headers
     unused: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -43,7 +51,7 @@ class Table:
     def where(self, wanted: NDArray[np.bool_]) -> "Table":
         """A table of these rows."""
         columns = {name: values[wanted] for name, values in self.columns.items()}
-        return replace(self, rows=self.rows[wanted], columns=columns, notes=list(self.notes))
+        return replace(self, rows=self.rows[wanted], columns=columns, sensors={**self.sensors}, notes=[*self.notes])
 
     def need(self, *any_of: str, remedy: str = "") -> str:
         """The first of these quantities that the table has."""

@@ -66,10 +66,10 @@ def recognise(text: str, wanted: Collection[str]) -> Meaning | None:
 def _bracketed(text: str, wanted: Collection[str]) -> tuple[str, str]:
     """The name, and the last bracket that is not a symbol for the quantity, as in "Concentration (ϕ)"."""
     name = BRACKETS.sub("", text).strip()
-    inside = [re.sub(r"^in\b ?", "", group.strip()) for group in BRACKETS.findall(text)]
+    inside = [re.sub(r"(?i)^in (?!h2o|hg|wc|of |water)", "", group.strip()) for group in BRACKETS.findall(text)]
     own = named(name, wanted)
     symbols = [group for group in inside if own and named(group, wanted) and not is_unit_of(own, group)]
-    if own == "loading" and symbols:
+    if own in ("loading", "T_numbered") and symbols:
         name = symbols[0]
     return name, next((group for group in reversed(inside) if group and group not in symbols), "")
 

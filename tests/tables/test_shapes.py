@@ -101,6 +101,12 @@ SHAPES = {
             ),
         ]
     },
+    "merged labels": {
+        "a": [
+            ["Sample", *sample(0)[0]],
+            *([x, *r] for n in range(3) for x, r in zip([LOADINGS[n], None], sample(n)[1:], strict=True)),
+        ]
+    },
     "loadings in the titles": {f"S{n}": [[LOADINGS[n]], *sample(n)] for n in range(3)},
     "a sheet for each loading": {"water": sample(0), "0.5 vol%": sample(1), "Al2O3_1vol%": sample(2), "notes": [["x"]]},
     "other marks for the point": {"water": sample(0), "Al2O3_0_5vol%": sample(1), "1p0 vol": sample(2)},
@@ -384,3 +390,38 @@ def test_flow_curves_take_their_temperatures_from_their_titles(tmp_path):
 def test_trials_under_the_propertys_title(tmp_path):
     rows = [K_TITLE, ["phi (vol%)", "T (°C)", "Trial 1", "Trial 2"], [0, 20, 0.6, 0.6], [1, 20, 0.62, 0.64]]
     assert ratios(read_measurements(workbook(tmp_path, {"a": rows}), "Al2O3", "water"), "k") == approx([1.05])
+
+
+def test_a_rheometers_first_point_at_rest_is_left_out():
+    export = {"GP in 1/s": [0, 10], "Tau in Pa": [0, 0.02]}
+    with pytest.warns(DataWarning, match="shear rate is zero"):
+        points = read_measurements(export, "CNT", "water", T=293.15, loading="0.1wt%")
+    assert points["mu_ratio"].tolist() == approx([2 / 1.0016], rel=1e-3)
+
+
+def test_a_data_sheet_with_a_specific_gravity():
+    sheet = {"T": [280, 320], "Specific gravity": [1.06, 1.04], "Cp": [3500, 3560], "mu": [4e-3, 1e-3], "k": [0.4, 0.4]}
+    with pytest.warns(DataWarning, match="1000 kg/m3"):
+        assert fit_liquid(sheet).liquid.at(320).rho == approx(1040)
+
+
+def test_us_units_are_advised_first_for_a_us_sheet():
+    sheet = {"Temp": [40, 80], "Density": [65, 64], "Sp. heat": [0.86, 0.88], "Cond.": [0.21, 0.22], "mu (cP)": [9, 4]}
+    with pytest.raises(NanofluidError, match="T=degF --unit rho=lb/ft3 --unit Cp=Btu/lb-F --unit k=Btu/hr-ft-F"):
+        fit_liquid(sheet)
+
+
+@pytest.mark.parametrize("streams", [("Tube side", "Shell side"), ("Hot water", "Nanofluid"), ("Water", "Coolant")])
+@pytest.mark.parametrize("step", [1, -1])
+def test_an_exchangers_streams_by_other_names(streams, step):
+    readings = zip(streams, ([8, 50, 44], [8, 15, 21])[::step], strict=True)
+    log = {
+        f"{name} {what}": [value]
+        for name, values in readings
+        for what, value in zip(("flow (L/min)", "inlet temp (°C)", "outlet temp (°C)"), values, strict=True)
+    }
+    if step < 0 and "Hot" in streams[0]:
+        with pytest.raises(NanofluidError):
+            reduce_exchanger(log)
+    else:
+        assert reduce_exchanger(log).runs["UA"].tolist() == approx([114.1], abs=0.05)

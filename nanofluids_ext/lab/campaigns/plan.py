@@ -10,21 +10,23 @@ import numpy as np
 
 from ...cases.keyed_file import KeyedFile, Values
 from ...cases.kinds import NAMES, Key
-from ...errors import NanofluidError, unknown
+from ...errors import DataWarning, NanofluidError, unknown, warn
 from ...files import FilePath, read_bytes, read_toml
 from ...flow.fields import TEXT
 from ...fluid.base import Fluid
 from ...fluid.liquid import Liquid
 from ...fluid.mixture.loading import loadings_of
 from ...fluid.names import Amount, amount
-from ...fluid.naming.hybrid import solids_in
+from ...fluid.naming.hybrid import hybrid_parts, particles_of, shares_of, solids_in
 from ...fluid.nanofluid import Nanofluid, as_fluid
 from ...tables.doubts import Doubt, units_in_doubt
 from ...tables.quantities import LOADINGS
 from ...tables.reader import read_sheets, read_table
+from ...tables.shapes.labels import particles_in
 from ...tables.table import Table
 from ..cards import card_file
 from ..cards.fitting import Fit, fit
+from ..plausibility import is_other_water
 from ..rig_logs.instruments import SHARES, Instruments, read_full_scale, read_share
 from ..rig_logs.reduction import LOGGED, SENSORS
 from ..rig_logs.rigs import DoublePipeRig, HeatedTubeRig, Rig
@@ -50,8 +52,9 @@ _ASSUMED_OF_BORE = 0.005
 _READING = dict.fromkeys(("sheet", "decimal", "encoding"), Key(TEXT)) | dict.fromkeys(("columns", "units"), Key(NAMES))
 _FLUID = dict.fromkeys(("particle", "base", "properties", "form"), Key(TEXT)) | {"size": Key("m")} | _READING
 _RUNS = dict.fromkeys(("file", "loading", "fluid"), Key(TEXT)) | _READING
+_OF_SEVERAL_FLUIDS = (*LOGGED, *LOADINGS, "particle", "blank")
 _AS_KEYS = {  # the reader's advice, as a campaign file takes it
-    r"--(unit|column) (\w+)=([^\s;]+)": r'\1s = { \2 = "\3" }',
+    r"--(unit|column) (\w+)=([^\s;)]*[^\s;).]|\.\.\.)": r'\1s = { \2 = "\3" }',
     r" \(in Python, columns=\{...\}\)|; in Python, units=\{...\}": "",
     r"--(unit|column)\b": r"\1s",
     r"--positions": "positions under [rig]",
@@ -140,7 +143,19 @@ class _Recipe:
             except NanofluidError as error:
                 raise file.error("fluid", "properties", in_the_files_words(str(error))) from None
 
-    def at(self, loading: Amount) -> Fluid:
+    def at(self, loading: Amount, named: str = "") -> Fluid:
+        """At this loading. Particles that a log has `named` replace the table's, if they are others."""
+        own = self._at(loading)
+        particles = particles_in(named)
+        if not isinstance(own, Nanofluid) or not particles or _is_of(own, particles, loading.measure):
+            return own
+        if particles == "hybrid":
+            raise NanofluidError("A log of a hybrid needs a [[runs]] of its own, which names its fluid.")
+        other = Nanofluid(loadings_of(solids_in(particles, loading.measure), *loading, self._d_p), own.base)
+        warn(f"A log names particles of its own, so it is taken as {other}, on default cards.", category=DataWarning)
+        return other
+
+    def _at(self, loading: Amount) -> Fluid:
         if self.fit:
             fitted = self.fit.fluid(self.fit.points["phi"].max())
             if not loading.fraction:
@@ -156,6 +171,17 @@ class _Recipe:
         return Nanofluid(loadings_of(solids, loading.measure, loading.fraction, self._d_p), self._base)
 
 
+def _is_of(fluid: Nanofluid, particles: str, measure: str) -> bool:
+    """Whether these are its particles, and are in its proportions if they come with a ratio."""
+    own = {one.particle: phi / fluid.phi for one, phi in zip(fluid.loadings, fluid.volume_fractions, strict=True)}
+    if particles == "hybrid" or hybrid_parts(particles):
+        return len(own) > 1 and set(hybrid_parts(particles)) in (set(), set(own))
+    solids = solids_in(particles, measure)
+    return dict(zip(particles_of(solids), np.round(shares_of(solids, "phi"), 3), strict=True)) == {
+        particle: round(share, 3) for particle, share in own.items()
+    }
+
+
 def _logs(entry: KeyedFile, folder: Path, recipe: _Recipe) -> list[Logged]:
     given = entry.table("", _RUNS)
     if "file" not in given or {"loading", "fluid"} <= given.keys():
@@ -163,7 +189,7 @@ def _logs(entry: KeyedFile, folder: Path, recipe: _Recipe) -> list[Logged]:
     source, loading, name = given.pop("file"), given.pop("loading", None), given.pop("fluid", None)
     try:
         if loading is None and name is None:
-            tables = read_sheets(folder / source, (*LOGGED, *LOADINGS), SENSORS, having=("T_out",), **given)
+            tables = read_sheets(folder / source, _OF_SEVERAL_FLUIDS, SENSORS, having=("T_out",), **given)
             return [log for table in tables for log in _by_loading(table, source, recipe)]
         fluid = recipe.at(amount(loading)) if name is None else as_fluid(name)
         table = read_table(folder / source, LOGGED, SENSORS, **given)
@@ -186,6 +212,10 @@ def _by_loading(table: Table, source: str, recipe: _Recipe) -> Iterator[Logged]:
     if measure in table.unitless:
         raise units_in_doubt([Doubt(measure, table.unitless[measure], "")])
     table.complete(measure)
-    for fraction in np.unique(table.columns[measure]).tolist():
-        own = table.where(table.columns[measure] == fraction)
-        yield Logged(recipe.at(Amount(measure, fraction)), own, _source(source, table))
+    fractions = table.columns[measure]
+    particles = np.where(fractions > 0, table.columns.get("particle", ""), "")
+    is_water = is_other_water(table, recipe.at(Amount(measure, 0.0)).base)
+    for fraction, named, water in sorted(set(zip(fractions.tolist(), particles, is_water, strict=True))):
+        fluid = Liquid("water") if water else recipe.at(Amount(measure, fraction), named)
+        own = table.where((fractions == fraction) & (particles == named) & (is_water == water))
+        yield Logged(fluid, own, _source(source, table))

@@ -36,11 +36,13 @@ def reduced(plan: Plan, notes: list[str]) -> list[Series]:
     """In order of loading. Each remark on a log joins the `notes`, with its source unless every log has it."""
     found, remarks = [], []
     recipes = {_recipe(log.fluid) for log in plan.logs if not log.fluid.is_plain}
+    bases = {log.fluid.base for log in plan.logs}
     for logged in sorted(plan.logs, key=lambda log: (not log.fluid.is_plain, log.fluid.phi)):
         for table in _by_inlet(logged.table):
             with collect_warnings() as warnings:
                 log = _reduction(logged._replace(table=table), plan)
-            label = _loading(log.fluid) if len(recipes) <= 1 else str(log.fluid).partition(";")[0]
+            is_alone = len(recipes) <= 1 and (len(bases) == 1 or not log.fluid.is_plain)
+            label = _loading(log.fluid) if is_alone else str(log.fluid).partition(";")[0]
             found.append(Series(label, log, float(log.trials.as_read["T_in"].mean())))
             remarks.append(dict.fromkeys([*log.notes, *warnings], logged.source))
     for text in dict.fromkeys(text for own in remarks for text in own):

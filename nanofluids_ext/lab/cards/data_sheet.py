@@ -85,7 +85,10 @@ def fit_liquid(
     >>> round(fit_liquid(sheet).liquid.at(T=300).mu, 6)
     0.002
     """
-    table = read_table(source, ("T", "rho", "Cp", "mu", "nu", "k"), **options)
+    table = read_table(source, ("T", "rho", "Cp", "mu", "nu", "k", "specific_gravity"), **options)
+    if "specific_gravity" in table.columns and "rho" not in table.columns:
+        table.columns["rho"] = 1000 * table.columns["specific_gravity"]
+        table.note("The specific gravity is taken against water of 1000 kg/m3; at 60 °F that is 0.1 % less.")
     table.complete("T")
     quantities = [table.need("rho"), table.need("Cp"), table.need("mu", "nu"), table.need("k")]
     T = table.columns["T"]

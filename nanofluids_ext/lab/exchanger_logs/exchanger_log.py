@@ -14,6 +14,7 @@ from ...fluid.base import Fluid
 from ...fluid.nanofluid import FluidLike, as_fluid
 from ...reportable import Reportable
 from ...tables.contents import TableSource
+from ...tables.quantities import STREAMS, of_a_stream
 from ...tables.reader import read_table
 from ...tables.request import TableOptions
 from ...tables.table import Table, row_list
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
     import pandas
 
 _TEMPERATURES = tuple(f"T_{side}_{end}" for side in SIDES for end in ("in", "out"))
-_FLOWS = tuple(f"{side}_{kind}" for side in SIDES for kind in ("mass_flow", "volume_flow", "flow"))
+_LOGGED = tuple(name for side in STREAMS for name in of_a_stream(side))
 _WITH_UNCERTAINTY = ("duty_hot", "duty_cold", "duty", "imbalance", "LMTD", "UA", "NTU", "effectiveness")
 _IMBALANCE = 0.1  # from which it is remarked on
 
@@ -88,6 +89,7 @@ def reduce_exchanger(
     ----------
     source : str, path, DataFrame or dict
         A row for each steady run, with the flow, the inlet and the outlet of the hot stream and of the cold one.
+        Their headers may instead say tube and shell, or nanofluid, coolant and water.
     hot, cold : Nanofluid, Liquid or str
         The two fluids.
     arrangement : str
@@ -126,7 +128,8 @@ def reduce_exchanger(
         if value not in choices:
             raise unknown(name, value, choices)
     fluids, P, surface = {"hot": as_fluid(hot), "cold": as_fluid(cold)}, positive(P, "Pa", "P"), _surface(D, L, area)
-    table = read_table(source, (*_FLOWS, *_TEMPERATURES), **options)
+    table = read_table(source, _LOGGED, **options)
+    _name_the_sides(table, fluids)
     sizes = _checked(table, fluids, P, instruments or Instruments())
     results = balance(table.columns, fluids, P, arrangement, duty)
     trials = [balance(one, fluids, P, arrangement, duty) for one in nudged(table.columns, sizes)]
@@ -166,6 +169,24 @@ def _surface(D: float | None, L: float | None, area: float | None) -> _Surface:
         return _Surface(None if area is None else positive(area, "m^2", "area"), None)
     bore = positive(D, "m", "D")
     return _Surface(math.pi * bore * positive(L, "m", "L"), bore)
+
+
+def _name_the_sides(table: Table, fluids: dict[str, Fluid]) -> None:
+    """Of two streams with names such as "tube" and "shell", the hot one is that which enters the hotter."""
+    named = [name for name in STREAMS if {f"T_{name}_in", f"T_{name}_out"} <= table.columns.keys()]
+    if len(named) != 2 or named == list(SIDES):
+        return
+    named.sort(key=lambda name: -np.nanmean(table.columns[f"T_{name}_in"]))
+    sides = dict(zip(named, SIDES, strict=True))
+    if any(sides.get(side, side) != side for side in SIDES):
+        return
+    for name in sorted(sides.keys() - set(SIDES)):
+        for column, as_side in zip(of_a_stream(name), of_a_stream(sides[name]), strict=True):
+            if column in table.columns:
+                table.columns.setdefault(as_side, table.columns.pop(column))
+        table.notes.append(f"The {name} stream is the {sides[name]} one.")
+        if name == "nanofluid" and fluids[sides[name]].is_plain:
+            table.note(f"The nanofluid stream is reduced as {fluids[sides[name]]}: name it with --{sides[name]}.")
 
 
 def _checked(table: Table, fluids: dict[str, Fluid], P: float, instruments: Instruments) -> dict[str, Values]:

@@ -66,6 +66,8 @@ def warn_of_unlike_logs(nanofluid: Reduction, reference: Reduction) -> None:
         warn("The two logs hold the same readings, so one is being compared with itself.", category=DataWarning)
     if np.ptp(np.concatenate([own["T_in"], other["T_in"]])) > 5:
         warn("The inlet temperatures span over 5 K, so the figures mix that effect in.", category=DataWarning)
+    if nanofluid.rig.positions != reference.rig.positions:
+        warn("The two logs' h rest on different wall sensors, so the figures mix that effect in.", category=DataWarning)
     largest_duty = max(own["duty"].max(), other["duty"].max())
     if nanofluid.rig.uniform_flux and abs(np.median(own["duty"]) - np.median(other["duty"])) > 0.1 * largest_duty:
         warn("The two logs differ in heater power, so fom_Q and omega say little.", category=DataWarning)

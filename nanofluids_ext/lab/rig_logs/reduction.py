@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, NamedTuple, Unpack
 
 import numpy as np
 
-from ...errors import NanofluidError
 from ...flow.inputs import Flow
 from ...flow.passages.duct import Duct
 from ...flow.stream import Stream
@@ -22,6 +21,7 @@ from ...tables.table import Table, row_list
 from ...units import ROOM_TEMPERATURE, Array, Values
 from .instruments import PROPERTY_NAMES, STEP, Instruments, Readings, meter_uncertainty, nudged, uncertainty
 from .rigs import HeatedTubeRig, Rig
+from .wall_sensors import with_wall_sensors
 
 if TYPE_CHECKING:
     import pandas
@@ -115,8 +115,8 @@ def reduce_table(table: Table, fluid: Fluid, rig: Rig, instruments: Instruments)
     """As `reduce`, for a log that has been read."""
     flow = table.need("mass_flow", "volume_flow")
     _add_derived_columns(table, rig)
-    rig = _with_positions(rig, table)
     table.complete(flow, "T_in", "T_out")
+    rig = with_wall_sensors(rig, table)
     drop_unless_liquid(table, fluid, rig.P, "T_in", "T_out")
     readings = {
         "dP": table.numbers("dP"),
@@ -148,29 +148,6 @@ def reduce_table(table: Table, fluid: Fluid, rig: Rig, instruments: Instruments)
     return Reduction(fluid, by_run, by_sensor, table.notes, trials, rig, instruments)
 
 
-def _with_positions(rig: Rig, table: Table) -> Rig:
-    """The rig with a position for each wall sensor, and the sensors in order along the tube."""
-    if table.need("T_wall", "dP") == "dP":
-        table.note("The log has no T_wall column (see --column), so only friction is reduced.")
-        return dataclasses.replace(rig, positions=(rig.L,))
-    count = len(table.positions["T_wall"])
-    headed = [x for x in table.positions["T_wall"] if x is not None]
-    positions = rig.positions or (headed if len(headed) == count else None)
-    if positions is None and not rig.uniform_flux:
-        return rig
-    if positions is None or len(set(positions)) != count or len(positions) != count:
-        raise NanofluidError(
-            f"The log's {count} wall sensors each need a position of their own: head them as 'T_wall @ 50 mm (°C)', "
-            "or give --positions."
-        )
-    order = np.argsort(np.array(positions))
-    for name in ("T_wall", "T_bulk"):
-        if name in table.columns and table.columns[name].shape[1] == count:
-            own = table.positions[name]
-            table.columns[name] = table.columns[name][:, order if None in own else np.argsort(np.array(own))]
-    return dataclasses.replace(rig, positions=sorted(positions))
-
-
 def drop_unless_liquid(table: Table, fluid: Fluid, P: float, *temperatures: str) -> None:
     """Leave out the runs in which the fluid would freeze or boil at one of these columns' temperatures."""
     low, high = fluid.source.limits(P)
@@ -187,15 +164,6 @@ def _add_derived_columns(table: Table, rig: Rig) -> None:
         table.complete(table.need("power", remedy=", or give the volts and amperes, or let h rest on the fluid's heat"))
     if "dP" not in columns and {"P_in", "P_out"} <= columns.keys():
         columns["dP"] = columns["P_in"] - columns["P_out"]
-    if "T_wall" not in columns and "T_numbered" in columns:
-        positions = table.positions["T_numbered"]
-        if rig.positions or None not in positions or "dP" not in columns or not rig.uniform_flux:
-            columns["T_wall"], table.positions["T_wall"] = columns.pop("T_numbered"), positions
-            table.notes.append(
-                f"The {len(positions)} numbered temperatures are taken as the wall's, from the inlet on."
-            )
-        else:
-            table.note("If the numbered temperatures are the wall's, give their --positions.")
 
 
 def _uncertainties(instruments: Instruments, table: Table, flow: str) -> dict[str, Values]:

@@ -68,6 +68,7 @@ class Label(NamedTuple):
 
 def particles_in(text: str) -> str:
     """As "CuO", "Al2O3+CuO (80:20)" or just "hybrid". It is empty if the text names none."""
+    text = re.sub(r"(?i)\w+ (tub(e|ing)|pipe|test|plate|block|cup|cone|spindle)\b", "", text)  # as in "copper tube"
     words = [word for word in re.split(r"[\s_,=()/+:-]+", text) if len(word) > 1]
     found = {one.name: word for word in words if (one := catalogue.particle_as_written(word))}
     if len(found) < 2:

@@ -2,6 +2,7 @@
 
 import re
 
+from ..blocks import are_merged
 from ..cells import NO_VALUE, Cell, Row, is_summary
 from ..grid import Headed
 from ..numbers import is_number
@@ -83,18 +84,17 @@ def _is_data(row: Row, headed: Headed) -> bool:
 
 def _in_a_column(headed: Headed, kind: str) -> tuple[int, list[Label | None]] | None:
     """One such as "Sample", each of whose cells is a label of this kind."""
-    for place in range(len(headed.titles)):
-        if place in headed.numeric:
+    data = [row for row in headed.body if _is_data(row, headed)]
+    for place in sorted(set(range(len(headed.titles))) - set(headed.numeric)) if data else ():
+        texts = [str(row.cells[place]) if place < len(row.cells) else "" for row in data]
+        if not all(label_of(kind, text) for text in dict.fromkeys(texts) if text):
             continue
-        labels: list[Label | None] = []
-        for row in headed.body:
-            text = str(row.cells[place]) if place < len(row.cells) and _is_data(row, headed) else ""
-            labels.append(label_of(kind, text) if text else None)
-            if text and not labels[-1]:
-                break
-        else:
-            if any(label and not label.is_blank for label in labels):
-                return place, labels
+        for n in range(1, len(texts)) if are_merged(texts) else ():
+            texts[n] = texts[n] or texts[n - 1]
+        labels = {text: label_of(kind, text) for text in set(texts)}
+        if any(label and not label.is_blank for label in labels.values()):
+            by_row = {id(row): labels[text] for row, text in zip(data, texts, strict=True)}
+            return place, [by_row.get(id(row)) for row in headed.body]
     return None
 
 

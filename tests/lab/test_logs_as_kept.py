@@ -1,0 +1,129 @@
+"""One synthetic run, logged in many ways and with faulty sensors.
+
+120 L/h of water at 25 °C takes up 1389.6 W over 10 K in a tube of 10 mm by 1 m, whose wall is 20 K above it.
+"""
+
+import openpyxl
+import pandas
+import pytest
+from pytest import approx
+
+from nanofluids_ext import DataWarning, HeatedTubeRig, NanofluidError, campaign, reduce
+
+RIG = HeatedTubeRig(0.01, 1, 0, 390, positions=[0.2, 0.4, 0.6, 0.8])
+H = 1389.6 / 0.0314159 / 20
+ENDS = {"Flow (L/h)": 120, "Tin (°C)": 20, "Tout (°C)": 30}
+WALL = {"T1 (°C)": 42, "T2 (°C)": 44, "T3 (°C)": 46, "T4 (°C)": 48}
+
+
+def reduced(*runs):
+    return reduce(pandas.DataFrame(runs), "water", RIG)
+
+
+@pytest.mark.parametrize(
+    "run",
+    [
+        ENDS | dict(reversed(WALL.items())),
+        ENDS | WALL | {"Tw avg (°C)": 45},
+        ENDS | {title.replace("T", "Tw"): T for title, T in WALL.items()} | {"Tw (°C)": 45},
+        ENDS | {title.replace("T", "Surface temperature "): T for title, T in WALL.items()},
+        {"Flow (L/h)": 120, "Tb,in (°C)": 20, "Fluid outlet temperature (°C)": 30} | WALL,
+        {"Flow (L/h)": 120, "T0 (inlet) (°C)": 20, "Outlet T5 (°C)": 30} | WALL,
+        *(ENDS | WALL | {"T2 (°C)": nothing} for nothing in (None, "OPEN")),
+    ],
+)
+def test_every_sensor_is_at_its_own_position(run):
+    log = reduced(run)
+    assert log.runs["h"].tolist() == approx([H], rel=1e-4)
+    assert len(log.local) >= 3 and log.local["h"].tolist() == approx([H] * len(log.local), rel=1e-4)
+
+
+@pytest.mark.parametrize("reading", [0, 21, 1370])
+def test_a_dead_sensor_is_left_out(reading):
+    with pytest.warns(DataWarning, match="'T3 .*is left out"):
+        log = reduced(ENDS | WALL | {"T3 (°C)": reading})
+    assert log.runs["h"].tolist() == approx([H], rel=1e-4) and log.local["x"].tolist() == [0.2, 0.4, 0.8]
+
+
+def test_a_sensor_that_fails_in_one_run_costs_that_run_its_h():
+    with pytest.warns(DataWarning, match="Row 1: the wall cannot be at what 'T3"):
+        h = reduced(ENDS | WALL, ENDS | WALL | {"T3 (°C)": 0}).runs["h"]
+    assert h.iloc[0] == approx(H, rel=1e-4) and h.isna().iloc[1]
+
+
+def test_a_loose_sensor_is_named_but_an_entry_region_is_not():
+    with pytest.warns(DataWarning, match="'T3 .*is 8.0 K from the bulk, against 20.0 K"):
+        reduced(ENDS | WALL | {"T3 (°C)": 34})
+    developing = dict(zip(WALL, (27, 37, 45, 50), strict=True))
+    assert not any("Sensor" in note for note in reduced(ENDS | developing).notes)
+
+
+def test_too_many_sensors_are_listed():
+    with pytest.raises(NanofluidError, match="5 wall sensors.*'T5 .*--column T_wall"):
+        reduced(ENDS | WALL | {"T5 (°C)": 50})
+
+
+@pytest.mark.parametrize(
+    "pressures",
+    [
+        {"ΔP (in. H2O)": 4.01463},
+        {"ΔP (in H2O)": 4.01463},
+        {"ΔP (mm of Hg)": 7.50062},
+        {"ΔP (cm of water)": 10.1972},
+        {"P1 (kg/cm2)": 1.0101972, "P2 (kg/cm2)": 1},
+        {"Inlet pressure (psig)": 10.145038, "Outlet pressure (psig)": 10},
+        {"Pin (barg)": 1.01, "Pout (bara)": 2.01325},
+    ],
+    ids=" ".join,
+)
+def test_a_kilopascal_as_gauges_show_it(pressures):
+    assert reduced(ENDS | WALL | pressures).runs["dP"].tolist() == approx([1000], rel=1e-4)
+
+
+def test_a_log_with_its_runs_across_and_one_under_its_settings(tmp_path):
+    run, path = ENDS | WALL, tmp_path / "log.csv"
+    across = [f"{title},{value},{value}" for title, value in run.items()]
+    row = ",".join(map(str, run.values()))
+    for lines in (across, ["Voltage (V),140", "Current (A),10", "Tamb (°C),22", ",".join(run), row, row]):
+        path.write_text("\n".join(lines), "utf-8")
+        assert reduce(path, "water", RIG).runs["h"].tolist() == approx([H, H], rel=1e-4)
+
+
+def study(folder, base, sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(folder / "rig.xlsx")
+    (folder / "study.toml").write_text(
+        f"""format = 1
+        fluid = {{ particle = "TiO2", base = "{base}" }}
+        runs = [{{ file = "rig.xlsx" }}]
+        [rig]
+        D = "10 mm"
+        L = "1 m"
+        wall = "0 mm"
+        k_wall = "390 W/mK"
+        positions = ["0.2 m", "0.4 m", "0.6 m", "0.8 m"]"""
+    )
+    return campaign(folder / "study.toml")
+
+
+LOG = [list(ENDS | WALL), list((ENDS | WALL).values())]
+
+
+def test_each_sheet_of_a_campaign_is_reduced_as_its_own_fluid(tmp_path):
+    sheets = {"DI water": LOG, "Base": LOG, "TiO2_0_5vol%": LOG, "CuO 0.5 vol%": LOG, "Setup": [["Bore", 10]]}
+    found = study(tmp_path, "MEG-40%", sheets | {"Day 5": [["Copper tube, 1 vol%"], *LOG]})
+    assert set(found.runs["fluid"]) == {
+        "water", "MEG-40%", "TiO2[0.5vol%]/MEG-40%", "CuO[0.5vol%]/MEG-40%", "TiO2[1vol%]/MEG-40%",
+    }  # fmt: skip
+    assert found.runs.query("fluid == 'water'")["h"].tolist() == approx([H], rel=1e-4)
+    assert "Sheets not used: Setup." in found.notes
+
+
+def test_a_campaign_in_blocks_on_one_sheet(tmp_path):
+    rows = [row for title in ("Water", "0.5 vol%", "1 vol%") for row in ([title], *LOG)]
+    assert study(tmp_path, "water", {"all": rows}).runs["phi"].tolist() == [0, 0.005, 0.01]
