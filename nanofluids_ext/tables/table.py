@@ -59,6 +59,7 @@ class Table:
             if name in self.columns:
                 return name
         seen = f" Columns not used: {', '.join(map(repr, self.unused[:12]))}." if self.unused else ""
+        seen += "".join(f" {note}" for note in self.notes if " is not used. " in note)
         raise NanofluidError(
             f"The table has no column for {' or '.join(any_of)}: name it with --column {any_of[0]}=HEADER "
             f"(in Python, columns={{...}}){remedy}.{seen}"

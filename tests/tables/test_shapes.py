@@ -335,7 +335,8 @@ def test_two_figures_that_may_be_one_are_not_guessed_at(tmp_path, name):
 
 @pytest.mark.parametrize("title", ["Standard deviation", "SD of thermal conductivity (W/mK)"])
 def test_a_grid_of_deviations_weights_the_values_above_it(tmp_path, title):
-    path = workbook(tmp_path, {"a": [K_TITLE, *grid(K), [title], *grid({20: [0.006] * 3, 40: [0.0126] * 3})]})
+    deviations = grid({20: [0.006] * 3, 40: [0.0126] * 3})
+    path = workbook(tmp_path, {"a": [K_TITLE, *grid(K), [None, None, title], *deviations]})
     points = read_measurements(path, "Al2O3", "water")
     assert ratios(points, "k") == approx(RATIOS["k"])
     assert points["k_ratio_sd"].tolist() == approx([0.01] * 3 + [0.02] * 3)

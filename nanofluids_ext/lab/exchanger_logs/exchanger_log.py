@@ -173,7 +173,7 @@ def _surface(D: float | None, L: float | None, area: float | None) -> _Surface:
 
 def _name_the_sides(table: Table, fluids: dict[str, Fluid]) -> None:
     """Of two streams with names such as "tube" and "shell", the hot one is that which enters the hotter."""
-    named = [name for name in STREAMS if {f"T_{name}_in", f"T_{name}_out"} <= table.columns.keys()]
+    named = [name for name in STREAMS if f"T_{name}_in" in table.columns]
     if len(named) != 2 or named == list(SIDES):
         return
     named.sort(key=lambda name: -np.nanmean(table.columns[f"T_{name}_in"]))

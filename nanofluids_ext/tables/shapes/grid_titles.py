@@ -40,10 +40,14 @@ class Held(NamedTuple):
         return "k" if self.quantity.startswith("k") else "mu"
 
 
-def titles_over(column: GridColumn, above: list[Row]) -> list[str]:
-    """From each row above, the nearest first: the last text that does not stand to the right of it."""
-    over = [[str(cell) for cell in row.cells[: column.place + 1] if cell != ""] for row in reversed(above)]
-    return [texts[-1] for texts in over if texts]
+def titles_over(column: GridColumn, above: list[Row], is_the_only_grid: bool) -> list[str]:
+    """One from each row above, the nearest first. Among grids side by side, it never stands to the column's right."""
+    titles: list[str] = []
+    for row in reversed(above):
+        texts = {place: str(cell) for place, cell in enumerate(row.cells) if cell != ""}
+        to_the_left = [text for place, text in texts.items() if place <= column.place]
+        titles += to_the_left[-1:] or (list(texts.values())[:1] if is_the_only_grid else [])
+    return titles
 
 
 def is_computed(texts: list[str]) -> bool:

@@ -93,11 +93,12 @@ def _series_under(
     given = [name for name in request.units if name in MEASURED]
     further = [*(text for one in reversed(earlier[-1:]) for text in one.words[1:]), sheet]
     further += given if len(given) == 1 and sheet in ("", request.sheet) else []
+    labels = [column.label for column in columns]
     found: list[_Series] = []
     for n, column in enumerate(columns):
-        titles = titles_over(column, above)
+        titles = titles_over(column, above, is_the_only_grid=len(set(labels)) == len(labels))
         to_the_left = [str(cell) for row in reversed(above) for cell in row.cells[: column.place] if cell != ""]
-        is_first = not earlier and column.label not in [other.label for other in columns[:n]]
+        is_first = not earlier and column.label not in labels[:n]
         words = [column.label.rest, *titles]
         held = held_in(words, [*to_the_left, *further], is_first, request)
         label = "".join(map(str, header.cells[column.place : column.place + 1])) or column.label.value
