@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     import pandas
     from matplotlib.axes import Axes
 
+_FEW_SERIES = 5  # whose legend finds room between the points
 _LABELS = {
     "Nu": "Nusselt number, Nu (–)",
     "fd": "Darcy friction factor, f (–)",
@@ -51,14 +52,12 @@ def _against_Re(study: Campaign, ax: Axes, quantity: str) -> None:
             )
     if frame is study.performance:
         ax.axhline(1, color="0.3", linewidth=0.8)
-        low, high = ax.get_ylim()
-        ax.set_ylim(low, high + 0.2 * (high - low))  # room for the legend
     ax.set(
         xlabel="Reynolds number, Re (–)" if frame is study.runs else "the base liquid's Re (–)",
         ylabel=_LABELS[quantity],
     )
     ax.locator_params(axis="x", nbins=5)
-    for_journal(ax, columns=2 if frame is study.performance or len(study.series) > 6 else 1)
+    for_journal(ax, "above" if frame is study.performance or len(study.series) > _FEW_SERIES else "best")
 
 
 def _parity(study: Campaign, ax: Axes, quantity: str) -> None:

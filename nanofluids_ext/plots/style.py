@@ -24,6 +24,7 @@ _DASHES: "tuple[LineStyleType, ...]" = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1
 _MARKERS = "osD^v<>"
 COLUMN_WIDTH = 90 / 25.4  # inches; a single column of most journals
 JOURNAL_FONT = 8  # points
+_LEGEND_WIDTH = 58  # letters in a column, of which a marker takes about 7
 
 
 class Scale(NamedTuple):
@@ -109,12 +110,17 @@ def marker_style(n: int) -> MarkerStyle:
     return {"color": line_style(n)["color"], "fmt": marker, "markersize": 3.5, "elinewidth": 0.6, "capsize": 1.5}
 
 
-def for_journal(ax: "Axes", legend_at: Literal["best", "upper left"] = "best", columns: int = 1) -> None:
+def for_journal(ax: "Axes", legend_at: Literal["best", "upper left", "above"] = "best") -> None:
     """Add the legend, and set the text at the size at which it will be printed."""
     ax.tick_params(which="both", direction="in", labelsize=JOURNAL_FONT)
     for axis in (ax.xaxis, ax.yaxis):
         axis.label.set_fontsize(JOURNAL_FONT)
-    ax.legend(loc=legend_at, fontsize=JOURNAL_FONT - 1, frameon=False, ncols=columns, columnspacing=1)
+    if legend_at == "above":
+        longest = max(map(len, ax.get_legend_handles_labels()[1]), default=0)
+        columns = max(1, _LEGEND_WIDTH // (longest + 7))
+        ax.legend(loc="lower right", bbox_to_anchor=(1, 1), fontsize=JOURNAL_FONT - 1, frameon=False, ncols=columns)
+    else:
+        ax.legend(loc=legend_at, fontsize=JOURNAL_FONT - 1, frameon=False)
 
 
 def basis_text(basis: str) -> str:

@@ -8,7 +8,7 @@ import pandas
 import pytest
 from pytest import approx
 
-from nanofluids_ext import DataWarning, HeatedTubeRig, NanofluidError, campaign, reduce
+from nanofluids_ext import DataWarning, HeatedTubeRig, NanofluidError, campaign, plots, reduce
 
 RIG = HeatedTubeRig(0.01, 1, 0, 390, positions=[0.2, 0.4, 0.6, 0.8])
 H = 1389.6 / 0.0314159 / 20
@@ -127,3 +127,14 @@ def test_each_sheet_of_a_campaign_is_reduced_as_its_own_fluid(tmp_path):
 def test_a_campaign_in_blocks_on_one_sheet(tmp_path):
     rows = [row for title in ("Water", "0.5 vol%", "1 vol%") for row in ([title], *LOG)]
     assert study(tmp_path, "water", {"all": rows}).runs["phi"].tolist() == [0, 0.005, 0.01]
+
+
+def test_transitional_runs_are_named_and_a_long_legend_stands_above(tmp_path):
+    """The run at 70 L/h has Re 2770."""
+    rows = [LOG[0], *([flow, *LOG[1][1:]] for flow in (70, 120, 200))]
+    found = study(tmp_path, "water", {f"{loading} vol%": rows for loading in (0, 0.1, 0.2, 0.3, 0.4, 0.5)})
+    assert sum("transitional" in note for note in found.notes) == 1
+    axes = plots.plot_campaign(found, "nusselt")
+    axes.figure.canvas.draw()
+    legend = axes.get_legend().get_window_extent()
+    assert legend.y0 >= axes.bbox.y1 and legend.x0 >= 0

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ...flow.correlations.convection import LAMINAR_END
+from ...flow.correlations.convection import LAMINAR_END, TURBULENT_START
 from ...fluid.nanofluid import Nanofluid
 from ...units import Array
 from ..cards.card_file import TomlTable
@@ -19,6 +19,10 @@ CARD_PROPERTY = {"Nu": "nusselt", "fd": "friction"}
 _PR_SPAN = 1.5  # the factor over which Pr must range before its exponent is fitted
 _RE_SPAN = 1.2
 _SPARE_RUNS = 2  # beyond the number of coefficients
+_TRANSITIONAL = (
+    f"Runs between Re {LAMINAR_END:.0f} and {TURBULENT_START:.0f} are transitional. They are fitted with the turbulent "
+    "ones, which bends the exponents of Re."
+)
 
 
 class FlowFit(NamedTuple):
@@ -46,6 +50,8 @@ def flow_fits(series: list[Series], runs: "pandas.DataFrame", name: str, notes: 
     for n, family in enumerate(groups, 1):
         own = runs[runs["fluid"].isin([one.label for one in family])]
         is_laminar = own["Re"] <= LAMINAR_END
+        if own["Re"].between(LAMINAR_END, TURBULENT_START, inclusive="neither").any():
+            notes += [] if _TRANSITIONAL in notes else [_TRANSITIONAL]
         for laminar in sorted(set(is_laminar)):
             suffix = f"_{n}" * (len(groups) > 1) + "_laminar" * (laminar and not is_laminar.all())
             for quantity in CARD_PROPERTY:
