@@ -24,7 +24,7 @@ from .liquid import Liquid, LiquidLike, ThermoChemical
 from .mixture.fast_mixing import FastMixing
 from .mixture.folded import FoldedTable
 from .mixture.intervals import ratio_interval
-from .mixture.loading import Fractions, Loading, fractions, merged
+from .mixture.loading import Fractions, Loading, fractions, loadings_given
 from .mixture.measured import USUAL_ERROR, Anchor, Measured
 from .mixture.mixing import Mixing, Solid
 from .mixture.models import AUTO, Model, is_measured, mix_of, resolve_model, takes_usual_shape
@@ -83,7 +83,8 @@ class Nanofluid(Fluid):
     Parameters
     ----------
     particle : str, Particle or list of Loading
-        A name in the catalogue or a material of your own. For a hybrid, give a list and no other amounts.
+        A name in the catalogue or a material of your own. A hybrid is a list with no other amounts, or is named with
+        its ratio, as "Al2O3-Cu (90:10 by mass)", and takes the total.
         With no `base`, it is the whole fluid's name, as for `parse`, and any other argument replaces its own.
     base : str, Liquid or thermo.Chemical
         The liquid, as for `Liquid`.
@@ -166,7 +167,7 @@ class Nanofluid(Fluid):
             raise NanofluidError(
                 f'The particle comes first, and {particle!r} is a liquid: write Nanofluid("Al2O3", "water").'
             )
-        self.loadings = _loadings(particle, phi, w, d_p, sphericity, aspect_ratio)
+        self.loadings = loadings_given(particle, phi, w, d_p, sphericity, aspect_ratio)
         self.base = Liquid(base, exact)
         self.T_ref = self.base.source.usual_T() if T_ref is None else number(T_ref, "K", "T_ref")
         self.strict = bool(strict)
@@ -587,15 +588,6 @@ def _named(given: object, has_loading: bool) -> Nanofluid:
     if has_loading and rest and (particle := catalogue.particle_as_written(first)):
         return Nanofluid.parse(f"{particle.name}[0vol%]/{rest[0]}")
     return Nanofluid.parse(given)
-
-
-def _loadings(particle: str | Particle | Sequence[Loading], *amounts: float | None) -> tuple[Loading, ...]:
-    if isinstance(particle, str) or not isinstance(particle, Sequence):
-        return (Loading(particle, *amounts),)
-    loadings = [one for one in particle if isinstance(one, Loading)]
-    if len(loadings) == len(particle) and all(amount is None for amount in amounts):
-        return merged(loadings)
-    raise NanofluidError("A hybrid is a list such as [Loading('Al2O3', phi=0.01), Loading('Cu', w=0.005)].")
 
 
 def _rebuild(loadings: tuple[Loading, ...], base: Liquid, keywords: tuple[tuple[str, Any], ...]) -> Nanofluid:

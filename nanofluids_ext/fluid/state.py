@@ -13,6 +13,7 @@ from ..errors import Unsupported
 from ..reportable import Reportable
 from ..units import Values
 from .native.callers_form import CallersForm
+from .native.keywords import with_hts_names
 from .native.pipe_flow import PipeFlow
 from .native.shown_names import ShowsItsOwnNames, dir_of
 from .native.spellings import UNITS, add_spellings
@@ -191,6 +192,7 @@ class State(Reportable, metaclass=ShowsItsOwnNames):
         D_inner: ArrayLike | None = None,
         width: ArrayLike | None = None,
         height: ArrayLike | None = None,
+        **as_in_ht: ArrayLike,
     ) -> PipeFlow:
         """This state flowing in a pipe or a duct, which gives Re, Pr, Pe and Gz, and calls `ht` and `fluids`.
 
@@ -208,6 +210,8 @@ class State(Reportable, metaclass=ShowsItsOwnNames):
             The outer diameter of a core, which makes it an annulus, [m].
         width, height : float or array, optional
             In place of `D`, the sides of a rectangular duct, [m].
+        **as_in_ht
+            `m`, `Q`, `V` and `Di` may stand for `mass_flow`, `volume_flow`, `velocity` and `D`.
 
         Returns
         -------
@@ -223,7 +227,7 @@ class State(Reportable, metaclass=ShowsItsOwnNames):
         """
         section = {"D": D, "D_inner": D_inner, "width": width, "height": height, "L": L, "roughness": roughness}
         flow = {"mass_flow": mass_flow, "volume_flow": volume_flow, "velocity": velocity, "Re": Re}
-        return PipeFlow(self, {**section, **flow, "T_wall": T_wall})
+        return PipeFlow(self, with_hts_names({**section, **flow, "T_wall": T_wall}, as_in_ht))
 
     def to_frame(self) -> pandas.DataFrame:
         """A row for each state, with T, P, rho, Cp, mu, k, Pr, nu, alpha, H and S as plain numbers in SI.

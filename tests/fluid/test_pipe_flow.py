@@ -123,3 +123,24 @@ def test_a_correlation_outside_its_range_is_not_silent():
         flow.h(ht.turbulent_Gnielinski)
     with pytest.warns(RangeWarning, match="call laminar_entry_thermal_Hausen itself"):
         NF.at(320).in_pipe(D, L, Re=500).call(ht.Nu_conv_internal, Method="Hausen laminar thermal entry")
+
+
+@pytest.mark.parametrize(
+    ("method", "function"),
+    [("dP", fluids.K_from_f), ("dP", fluids.transmission_factor), ("h", fluids.Reynolds), ("h", fluids.Graetz_heat)],
+)
+def test_another_number_is_not_taken_for_a_darcy_factor_or_a_nusselt_number(method, function):
+    with pytest.raises(NanofluidError, match=f"use call.*{function.__name__}"):
+        getattr(NF.at(320).in_pipe(D, L, Re=5e4), method)(function)
+
+
+def test_a_flow_takes_the_names_that_ht_has():
+    s = NF.at(320)
+    for flow in ({"V": 1.0}, {"Q": math.pi * D**2 / 4}, {"m": s.rho * math.pi * D**2 / 4}):
+        assert s.in_pipe(Di=D, **flow).Re == approx(s.rho * D / s.mu)
+    with pytest.raises(NanofluidError, match="another name for velocity"):
+        s.in_pipe(D, V=1, velocity=2)
+    with pytest.raises(NanofluidError, match="Did you mean 'mass_flow'"):
+        s.in_pipe(D, massflow=1)
+    with pytest.raises(AttributeError, match="flow.call"):
+        _ = s.in_pipe(D, V=1).Nu

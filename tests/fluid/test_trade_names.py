@@ -91,3 +91,15 @@ def test_strong_glycol_meets_coolprops(code):
     state = Liquid(f"{code}-60.01%").at(303.15)
     rho, Cp, mu, k = (PropsSI(key, "T", 303.15, "P", 1e5, f"INCOMP::{code}-60%") for key in "DCVL")
     assert (state.rho, state.Cp, state.k) == approx((rho, Cp, k), rel=0.02) and state.mu == approx(mu, rel=0.06)
+
+
+def test_the_constructor_takes_a_hybrid_with_its_total():
+    """By mass 90:10, alumina's share of the volume is (90 / 3970) / (90 / 3970 + 10 / 8960)."""
+    fluid = Nanofluid("Al2O3-Cu (90:10 by mass)", "water", phi=0.01, d_p=30e-9)
+    assert fluid.volume_fractions == approx((0.0095308, 0.0004692), abs=1e-7) and fluid.d_p == approx(30e-9)
+    with pytest.warns(DataWarning, match="by mass"):
+        assert [one.w for one in Nanofluid("Al2O3+Cu 3:1", "water", w=0.04).loadings] == approx([0.03, 0.01])
+    with pytest.raises(NanofluidError, match="share of each"):
+        Nanofluid("Al2O3-Cu", "water", phi=0.01)
+    with pytest.raises(NanofluidError, match="did you mean 2 %"):
+        Nanofluid("Al2O3-Cu (1:1 by volume)", "water", phi=2)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
@@ -12,10 +12,10 @@ import numpy as np
 
 from ...correlations import catalogue, defaults
 from ...correlations.materials import Particle
-from ...errors import NanofluidError
+from ...errors import DataWarning, NanofluidError, warn
 from ...roots import root_between
 from ...units import convert_fields, set_field, those_given
-from ..naming.hybrid import Solids, particles_of, shares_of
+from ..naming.hybrid import RATIO, Solids, hybrid_parts, particles_of, ratio_remark, shares_of, solids_in
 
 PACKED = 0.64  # random close packing of spheres
 _MAX_ASPECT_RATIO = 1e5
@@ -170,3 +170,30 @@ def loadings_of(solids: Solids, measure: str, total: float, d_p: float | None = 
         Loading(particle, phi=amount, d_p=d_p) if measure == "phi" else Loading(particle, w=amount, d_p=d_p)
         for particle, amount in zip(particles_of(solids), amounts, strict=True)
     ]
+
+
+def loadings_given(particle: str | Particle | Sequence[Loading], *amounts: float | None) -> tuple[Loading, ...]:
+    """From the arguments of `Nanofluid`. The `amounts` are those of a Loading, in its order."""
+    if isinstance(particle, str) and not catalogue.find_particle(particle) and _is_a_hybrid(particle):
+        return _of_a_hybrid(particle, *amounts)
+    if isinstance(particle, str) or not isinstance(particle, Sequence):
+        return (Loading(particle, *amounts),)
+    loadings = [one for one in particle if isinstance(one, Loading)]
+    if len(loadings) == len(particle) and all(amount is None for amount in amounts):
+        return merged(loadings)
+    raise NanofluidError("A hybrid is a list such as [Loading('Al2O3', phi=0.01), Loading('Cu', w=0.005)].")
+
+
+def _is_a_hybrid(text: str) -> bool:
+    return bool(hybrid_parts(RATIO.sub(" ", text).strip()))
+
+
+def _of_a_hybrid(text: str, *amounts: float | None) -> tuple[Loading, ...]:
+    """For "Al2O3-Cu (90:10)", with the total loading and what its particles have in common."""
+    measure = "w" if amounts[0] is None else "phi"
+    solids = solids_in(text, measure)
+    whole = Loading(particles_of(solids)[0], *amounts)
+    for remark in ratio_remark(text, solids):
+        warn(remark, category=DataWarning)
+    parts = loadings_of(solids, measure, getattr(whole, measure))
+    return merged([Loading(one.particle, one.phi, one.w, *amounts[2:]) for one in parts])

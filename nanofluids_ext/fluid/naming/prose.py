@@ -92,11 +92,12 @@ def _recipe(parts: list[str], liquid: str, any_liquid: bool) -> str | None:
         parts = [f"{parts[0]} {moved}"]
     if not all(_AMOUNT.search(part) for part in parts):
         if any_liquid or _is_familiar(liquid):
-            example = "+".join(f"{_particle(part)}[1vol%,40nm]" for part in parts)
-            shared = " A hybrid may also be written as '1 vol% Al2O3-Cu (90:10) in water'." * (len(parts) > 1)
+            share = 1 / len(parts)
+            example = "+".join(f"{_particle(part)}[{share:.2g}vol%,40nm]" for part in parts)
+            shared = " Each has its own; a total needs their ratio, as in '1 vol% Al2O3-Cu (90:10) in water'."
             raise NanofluidError(
                 f"How much {' and '.join(str(_particle(part)) for part in parts)} is there? Give the loading in vol% "
-                f"or wt%, and the size if you know it, as in {example}/{liquid}.{shared}"
+                f"or wt%, and the size if you know it, as in {example}/{liquid}.{shared * (len(parts) > 1)}"
             )
         return None
     written = [f"{_particle(part)}[{','.join(_AMOUNT.findall(part) + _SIZE.findall(part))}]" for part in parts]

@@ -1,7 +1,7 @@
 """The keywords that a function of `ht` or `fluids` takes, from what is known of a flow."""
 
 import inspect
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
 import fluids.friction
@@ -12,7 +12,8 @@ from ...correlations.library import library
 from ...errors import NanofluidError, unknown
 
 Function: TypeAlias = Callable[..., Any]
-_SAME_AS = {"Di": "D", "Dh": "D", "x": "L", "V": "velocity", "m": "mass_flow"}  # ht's names, and a flow's own
+_OF_A_PIPE = {"Di": "D", "V": "velocity", "m": "mass_flow", "Q": "volume_flow"}  # ht's names, and a flow's own
+_SAME_AS = {"Di": "D", "Dh": "D", "x": "L", "V": "velocity", "m": "mass_flow"}  # Q is a duty in some functions
 _FROM = {"L": "L=", "mu_w": "T_wall=", "Pr_w": "T_wall=", "heating": "T_wall="}
 
 
@@ -22,6 +23,16 @@ class Wanted(NamedTuple):
     function: Function
     names: dict[str, str]
     takes_quantities: bool
+
+
+def with_hts_names(own: Mapping[str, object], others: Mapping[str, object]) -> dict[str, object]:
+    """A flow's `own` arguments, with any that were given by the names that `ht` and `fluids` have for them."""
+    for name in others:
+        if name not in _OF_A_PIPE:
+            raise unknown("argument", name, [*own, *_OF_A_PIPE])
+        if own[_OF_A_PIPE[name]] is not None:
+            raise NanofluidError(f"{name} is another name for {_OF_A_PIPE[name]}: give one of them.")
+    return {**own, **{_OF_A_PIPE[name]: value for name, value in others.items()}}
 
 
 def by_name(name: str) -> Function:

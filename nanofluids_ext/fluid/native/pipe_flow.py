@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping
 from typing import Any, Protocol
 
 import fluids.friction
 import numpy as np
-from ht import conv_internal
 
 from ...correlations.library import LAMINAR_TITLES
 from ...correlations.library_ranges import LAMINAR_END, RANGES, faults
@@ -16,7 +16,7 @@ from ...errors import NanofluidError, warn
 from ...units import Values
 from .callers_form import CallersForm, with_gaps
 from .keywords import Function, Wanted, wanted_by
-from .spellings import UNITS
+from .spellings import UNITS, direction
 
 _SIZES = dict.fromkeys(("D", "D_inner", "width", "height", "L", "roughness"), "m")
 _FLOWS = {"mass_flow": "kg/s", "volume_flow": "m^3/s", "velocity": "m/s", "Re": ""}
@@ -66,6 +66,9 @@ class PipeFlow:
     velocity = _value("velocity", "The mean velocity")
     mass_flow = _value("mass_flow", "The mass flow")
     volume_flow = _value("volume_flow", "The volume flow")
+
+    Nu = direction("Nu depends on the correlation: use flow.call(ht.turbulent_Gnielinski), or flow.h(...) for h.")
+    fd = direction("fd depends on the correlation: use flow.call(fluids.friction_factor), or flow.dP(...) for dP.")
 
     def __init__(self, state: FlowingState, given: Mapping[str, object]) -> None:
         given = {name: value for name, value in given.items() if value is not None}
@@ -157,11 +160,11 @@ class PipeFlow:
     def _scaled(self, source: Any, given: dict[str, Any], scale: Values, unit: str, name: str) -> Any:
         form = self._form.joined(source, *given.values())
         if isinstance(source, str) or callable(source):
-            factor, called = self._evaluate(source, given, form)
-            if called in _LOSSES or given.get("Darcy") is False or _is_of_the_other_kind(called, name):
-                raise NanofluidError(
-                    f"{name} takes {'a Nusselt number' if name == 'h' else 'a Darcy factor'}: use call() for {called}."
-                )
+            function = self._wanted(source, given).function
+            if given.get("Darcy") is False or not _gives(function, name):
+                kind = "a Nusselt number" if name == "h" else "a Darcy factor"
+                raise NanofluidError(f"{name} takes {kind}: use call() for {getattr(function, '__name__', source)}.")
+            factor, _ = self._evaluate(source, given, form)
         else:
             factor = with_gaps(source, "", "The factor")
         if np.any(factor <= 0):
@@ -207,6 +210,9 @@ class PipeFlow:
     def _given_back(self, values: Values, unit: str, name: str) -> Any:
         return self._form.given_back(_plain(values * np.ones(self._shape)), unit, name)
 
+    def __dir__(self) -> list[str]:
+        return [name for name in super().__dir__() if name not in ("Nu", "fd")]
+
     def __repr__(self) -> str:
         shown = ", ".join(f"{name}={self._known[name]!r}" for name in ("Re", "Pr", "D", "velocity"))
         return f"<PipeFlow: {shown}>"
@@ -231,8 +237,15 @@ def _in_si(name: str, given: Any) -> Any:
     return with_gaps(given, "", name) if np.ndim(given) else given
 
 
-def _is_of_the_other_kind(called: str, wanted: str) -> bool:
-    return called in (fluids.friction.__all__ if wanted == "h" else conv_internal.__all__)
+def _gives(function: Function, wanted: str) -> bool:
+    """Whether it can give the Nusselt number for an "h", or the Darcy factor for a "dP". A user's own is trusted."""
+    library, name = str(getattr(function, "__module__", "")).partition(".")[0], getattr(function, "__name__", "")
+    if library not in ("ht", "fluids"):
+        return True
+    if wanted == "h":
+        return library == "ht" and not re.match("h_|dP|.*methods$", name)
+    is_of_friction = function.__module__ == "fluids.friction" or name.startswith("friction_")
+    return is_of_friction and not re.search("dP|_Re_|roughness|transmission|methods", name)
 
 
 def _section(given: Mapping[str, Values]) -> dict[str, Values]:

@@ -64,7 +64,9 @@ def _temperature(state: object) -> object:
     return _alias("T").__get__(state)
 
 
-def _direction(message: str) -> property:
+def direction(message: str) -> property:
+    """An attribute that is an error, whose message says what to use."""
+
     def refuse(_: object) -> NoReturn:
         raise Unsupported(message)
 
@@ -81,7 +83,7 @@ def add_spellings(state: type) -> None:
 
 
 def _directions(reasons: dict[str, str]) -> dict[str, property]:
-    return {name: _direction(f"{name} {reason}.") for name, reason in reasons.items()}
+    return {name: direction(f"{name} {reason}.") for name, reason in reasons.items()}
 
 
 def point_to_at(fluid: type) -> None:
@@ -92,5 +94,5 @@ def point_to_at(fluid: type) -> None:
         for other, name in names.items()
         if not hasattr(fluid, other)
     }
-    for name, direction in _directions(reasons).items():
-        setattr(fluid, name, direction)
+    for name, value in _directions(reasons).items():
+        setattr(fluid, name, value)
