@@ -93,6 +93,7 @@ QUANTITIES = {
     "mass_flow": Quantity("m|mdot|ṁ|massflow(rate)?", "kg/s", "kg/s", 1e-12, 1e5),
     "volume_flow": Quantity("q|v|vdot|(volume|volumetric)flow(rate)?", "m^3/s", "L/min", 1e-15, 100),
     "flow": Quantity("flow(rate)?", "", "L/min"),
+    "velocity": Quantity("(flow|fluid|bulk)?velocity", "m/s", "m/s", 1e-9, 1e3),
     "Re": Quantity("re|reynolds(number)?", "", "-", 1e-6, 1e8),
     "Pe": Quantity("pe|p[eé]clet(number)?", "", "-", 1e-6, 1e9),
     "T_in": _at_an_end("i|in", "inlet"),
@@ -146,14 +147,14 @@ _KINDS = {  # of a title that only its unit settles
     "flow": ("mass_flow", "volume_flow"),
     **{f"{side}_flow": (f"{side}_mass_flow", f"{side}_volume_flow") for side in STREAMS},
     "mu": ("mu", "nu"),
-    "volume_flow": ("volume_flow", "voltage", "power"),
+    "volume_flow": ("volume_flow", "voltage", "power", "velocity"),
     "P_in": ("P_in", "power"),
 }
 # Columns that add to a result, and that no result needs. One that cannot be read is left out, with a note.
 READINGS = ("k_readings", "mu_readings")
 EXTRAS = (
     *READINGS, "shear_stress", "specific_gravity", "T_numbered", "voltage", "current", "power", "P_in", "P_out",
-    "T_room", *(name for side in STREAMS if side not in ("hot", "cold") for name in of_a_stream(side)),
+    "velocity", "T_room", *(name for side in STREAMS if side not in ("hot", "cold") for name in of_a_stream(side)),
 )  # fmt: skip
 _NO_UNIT = ("-", "1", "ratio", "fraction", "frac", "dimensionless", "unitless", "none")
 BY_VOLUME, BY_MASS = "vol|v/v|v%|%v", "wt|weight|mass|w/w|w%|%w"

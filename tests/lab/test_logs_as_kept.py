@@ -3,10 +3,10 @@
 120 L/h of water at 25 °C takes up 1389.6 W over 10 K in a tube of 10 mm by 1 m, whose wall is 20 K above it.
 """
 
-import openpyxl
 import pandas
 import pytest
 from pytest import approx
+from workbooks import workbook
 
 from nanofluids_ext import DataWarning, HeatedTubeRig, NanofluidError, campaign, plots, reduce
 
@@ -29,6 +29,7 @@ def reduced(*runs):
         ENDS | {title.replace("T", "Surface temperature "): T for title, T in WALL.items()},
         {"Flow (L/h)": 120, "Tb,in (°C)": 20, "Fluid outlet temperature (°C)": 30} | WALL,
         {"Flow (L/h)": 120, "T0 (inlet) (°C)": 20, "Outlet T5 (°C)": 30} | WALL,
+        {"V (m/s)": 120 / 3.6e6 / 7.85398e-5, "Tin (°C)": 20, "Tout (°C)": 30} | WALL,
         *(ENDS | WALL | {"T2 (°C)": nothing} for nothing in (None, "OPEN")),
     ],
 )
@@ -90,17 +91,11 @@ def test_a_log_with_its_runs_across_and_one_under_its_settings(tmp_path):
 
 
 def study(folder, base, sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(folder / "rig.xlsx")
+    workbook(folder, sheets)
     (folder / "study.toml").write_text(
         f"""format = 1
         fluid = {{ particle = "TiO2", base = "{base}" }}
-        runs = [{{ file = "rig.xlsx" }}]
+        runs = [{{ file = "book.xlsx" }}]
         [rig]
         D = "10 mm"
         L = "1 m"

@@ -3,6 +3,7 @@
 import openpyxl
 import pytest
 from pytest import approx
+from workbooks import workbook
 
 from nanofluids_ext import (
     DataWarning,
@@ -148,17 +149,6 @@ SHAPES = {
         "b": [MU_TITLE, *grid({T: [*MU[T], 2, 3] for T in K}, [*LOADINGS, "Al2O3-CuO 1 vol%", "Hybrid 1 vol%"])],
     },
 }
-
-
-def workbook(folder, sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(folder / "book.xlsx")
-    return folder / "book.xlsx"
 
 
 def ratios(points, name):

@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 SENSORS = ("T_wall", "T_bulk", "T_numbered")
 LOGGED = (
     "mass_flow", "volume_flow", "flow", "T_in", "T_out", "dP", *SENSORS,
-    "P_in", "P_out", "voltage", "current", "power", "T_room",
+    "velocity", "P_in", "P_out", "voltage", "current", "power", "T_room",
 )  # fmt: skip
 _WITH_UNCERTAINTY = ("entropy_generation", "Bejan", "exergy_efficiency")
 _IMBALANCE = 0.1  # between the fluid's heat and the electrical power, from which it is remarked on
@@ -113,8 +113,8 @@ def reduce(
 
 def reduce_table(table: Table, fluid: Fluid, rig: Rig, instruments: Instruments) -> Reduction:
     """As `reduce`, for a log that has been read."""
-    flow = table.need("mass_flow", "volume_flow")
     _add_derived_columns(table, rig)
+    flow = table.need("mass_flow", "volume_flow")
     table.complete(flow, "T_in", "T_out")
     rig = with_wall_sensors(rig, table)
     drop_unless_liquid(table, fluid, rig.P, "T_in", "T_out")
@@ -158,6 +158,8 @@ def drop_unless_liquid(table: Table, fluid: Fluid, P: float, *temperatures: str)
 
 def _add_derived_columns(table: Table, rig: Rig) -> None:
     columns = table.columns
+    if "velocity" in columns and columns.keys().isdisjoint(("mass_flow", "volume_flow")):
+        columns["volume_flow"] = columns["velocity"] * np.pi * rig.D**2 / 4
     if {"voltage", "current"} <= columns.keys():
         columns["power"] = columns["voltage"] * columns["current"]
     if isinstance(rig, HeatedTubeRig) and rig.heat != "fluid":
