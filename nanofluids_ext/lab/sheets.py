@@ -19,13 +19,15 @@ def joined(tables: list[Table]) -> Table:
         return tables[0]
     kept: list[Table] = []
     notes = []
-    samples, others = [one for one in tables if one.label], [one for one in tables if not one.label]
+    are_told_apart = len({one.label for one in tables if one.label}) > 1
+    samples = [one for one in tables if one.label and are_told_apart]
+    others = [one for one in tables if not (one.label and are_told_apart)]
     for table in [*([_stacked(samples)] if samples else []), *sorted(others, key=lambda one: -len(one.columns))]:
         for name in ("k", "mu"):
             for other in kept:
                 if not (_held(table, name) and _held(other, name)):
                     continue
-                is_fuller = other.label or len(other.columns) > len(table.columns)
+                is_fuller = (are_told_apart and other.label) or len(other.columns) > len(table.columns)
                 if not (is_fuller and _points(table, name) <= _points(other, name)):
                     raise several_sheets([one.sheet for one in tables if _held(one, name)])
                 notes.append(

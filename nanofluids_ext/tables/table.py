@@ -33,7 +33,7 @@ class Table:
     unused: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     sheet: str = ""
-    label: str = ""  # the loading or temperature that its sheet's name gave it
+    label: str = ""  # the loading or temperature that its sheet's name or title gave it
 
     def note(self, text: str) -> None:
         """Keep a remark, and warn of it."""

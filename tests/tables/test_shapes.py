@@ -416,3 +416,21 @@ def test_an_exchangers_streams_by_other_names(streams, step):
             reduce_exchanger(log)
     else:
         assert reduce_exchanger(log).runs["UA"].tolist() == approx([114.1], abs=0.05)
+
+
+def test_one_title_on_every_sheet_does_not_tell_them_apart(tmp_path):
+    sheets = {name: [["At 25 °C"], ["vol%", "k_ratio"], [1, ratio]] for name, ratio in (("May", 1.03), ("June", 1.05))}
+    with pytest.raises(NanofluidError, match="'May', 'June'.*--sheet"):
+        read_measurements(workbook(tmp_path, sheets), "Al2O3", "water")
+
+
+@pytest.mark.parametrize("title", ["Measured at 20-60 °C", "From 20 °C to 60 °C", "Sonicated at 60 °C"])
+def test_a_range_or_another_things_temperature_is_not_the_samples(tmp_path, title):
+    with pytest.raises(NanofluidError, match="--temperature"):
+        read_measurements(workbook(tmp_path, {"a": [[title], ["vol%", "k (W/mK)"], [1, 0.63]]}), "Al2O3", "water")
+
+
+def test_a_row_with_no_reading_does_not_end_its_block(tmp_path):
+    path = tmp_path / "blocks.csv"
+    path.write_text("T (°C),k_ratio\n0.5 vol%,\n20,\n30,1.02\n1 vol%,\n30,1.04\n", "utf-8")
+    assert read_measurements(path, "Al2O3", "water")["phi"].tolist() == [0.005, 0.01]

@@ -33,7 +33,11 @@ _PLAIN = re.compile(
     r"(?: only| ?\([0-9].*\))?|pure [^%]*",
     re.IGNORECASE,
 )
-_NOT_THE_SAMPLES = re.compile(r"ambient|room|sonic|dried|calcin|stor|calib|refer|bath|inlet|stock", re.IGNORECASE)
+_NOT_THE_SAMPLES = re.compile(  # the condition of something else, or a range
+    r"ambient|room|sonic|dried|calcin|stor|calib|refer|bath|inlet|stock"
+    r"|(?:\b[0-9]+|°C|%) ?(?:to|and|-) ?[0-9.]+ ?[°%vw]",
+    re.IGNORECASE,
+)
 _OF_A_PROPERTY = ("mean", "avg", "average", "thermal", "dynamic", "of")
 
 

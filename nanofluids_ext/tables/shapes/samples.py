@@ -32,7 +32,7 @@ def with_named_samples(headed: Headed, request: ColumnRequest, is_one_of_several
             headed = _with_column(headed, "the blocks' titles", in_blocks[kind], request)
         elif label := _of_the_sheet(headed, kind, is_one_of_several, is_given=kind in request.given):
             headed = _with_column(headed, "the sheet's name or title", [label] * len(headed.body), request)
-            headed = headed._replace(label=headed.grid.sheet)
+            headed = headed._replace(label=f"{headed.label} {label.number:g}")
             if not is_one_of_several:
                 note = f"The sheet's name or title gives the {kind} as {label.value} {label.unit}".rstrip()
                 headed = headed._replace(grid=headed.grid._replace(notes=[*headed.grid.notes, f"{note}."]))
@@ -47,7 +47,7 @@ def _in_blocks(headed: Headed, kinds: list[str]) -> tuple[Headed, dict[str, list
 
     def is_a_title(row: Row) -> bool:
         filled = [cell for cell in row.cells if cell != ""]
-        has_values = sum(map(is_number, filled)) > 1 or isinstance(filled[0], float)
+        has_values = sum(map(is_number, filled)) > 1 or re.fullmatch(r"[-+0-9.,eE]+", str(filled[0]))
         return len(filled) <= 3 and not has_values and not is_summary(row) and not _is_the_header(row, headed)
 
     titles = [row for row in headed.body if is_a_title(row)] if kinds else []
