@@ -68,11 +68,6 @@ def is_other_water(table: Table, base: Fluid) -> NDArray[np.bool_]:
     """The rows that are labelled as water, if the base is not: a rig or an instrument is often tried on water first."""
     is_water: NDArray[np.bool_] = table.columns.get("blank", np.full(len(table.rows), "")) == "water"
     if is_water.any():
-        own, water = (_usual_properties(liquid) for liquid in (base, Liquid("water")))
+        own, water = (one.at_liquid_pressure(one.usual_T()) for one in (base.source, Liquid("water").source))
         is_water &= not np.allclose(own, water, rtol=_LIKE_WATER)
     return is_water
-
-
-def _usual_properties(liquid: Fluid) -> Array:
-    T = liquid.source.usual_T()
-    return np.array(liquid.properties(T, liquid.source.liquid_pressure(T)))

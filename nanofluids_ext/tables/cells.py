@@ -23,6 +23,10 @@ class Row(NamedTuple):
     number: int
     cells: list[Cell]
 
+    def at(self, place: int) -> Cell:
+        """The cell at a place, which is empty beyond the row's end."""
+        return self.cells[place] if place < len(self.cells) else ""
+
 
 def is_summary(row: Row) -> bool:
     """Whether a row that is not empty starts with a word such as "Mean", or with a comment's mark."""

@@ -52,7 +52,7 @@ def _without_side_notes(headed: Headed) -> Headed:
     """To the right of an empty column, a title that is repeated or has little under it heads a note or a legend."""
 
     def filled(place: int) -> int:
-        return sum(place < len(row.cells) and row.cells[place] != "" for row in headed.body)
+        return sum(row.at(place) != "" for row in headed.body)
 
     second = sorted(headed.meanings)[:2][-1]
     gaps = (place for place, title in enumerate(headed.titles) if place > second and not title and not filled(place))

@@ -11,6 +11,7 @@ from ...errors import NanofluidError, collect_warnings
 from ...files import write_new
 from ...lab.campaigns import results
 from ...lab.cards import card_file
+from ...merit.data import Json
 from ...plots import plot_campaign, plot_fit, plot_parity
 from ...plots.campaign import CAMPAIGN_FIGURES
 from ...plots.style import pyplot
@@ -37,7 +38,11 @@ def campaign(file: str, folder: Path | None, form: str, full: bool, out: Output)
         hint = (
             _write_all(study, folder, form, out.force) if folder else "To write the figures and tables, give -o FOLDER."
         )
-    data = {
+    out.show(lambda: document_of(study, full), lambda: records(study.runs, index=False), lambda: _as_data(study), hint)
+
+
+def _as_data(study: results.Campaign) -> Json:
+    return {
         **{name: records(getattr(study, name), index=False) for name in ("runs", "validation", "performance")},
         "correlations": [
             {"card": fit.name, "quantity": fit.quantity, "equation": equation(fit), **fit.goodness._asdict()}
@@ -46,7 +51,6 @@ def campaign(file: str, folder: Path | None, form: str, full: bool, out: Output)
         ],
         "notes": study.notes,
     }
-    out.show(lambda: document_of(study, full), lambda: records(study.runs, index=False), lambda: data, hint)
 
 
 def _write_all(study: results.Campaign, folder: Path, form: str, force: bool) -> str:

@@ -75,18 +75,21 @@ def _nearest(titles: list[Row], kind: str) -> Label | None:
 
 
 def _is_the_header(row: Row, headed: Headed) -> bool:
-    return all(row.cells[place : place + 1] == [headed.titles[place]] for place in headed.meanings)
+    return all(row.at(place) == headed.titles[place] for place in headed.meanings)
 
 
 def _is_data(row: Row, headed: Headed) -> bool:
-    return not is_summary(row) and any(is_number(row.cells[n]) for n in headed.numeric if n < len(row.cells))
+    return not is_summary(row) and any(is_number(row.at(place)) for place in headed.numeric)
 
 
 def _in_a_column(headed: Headed, kind: str) -> tuple[int, list[Label | None]] | None:
     """One such as "Sample", each of whose cells is a label of this kind."""
-    data = [row for row in headed.body if _is_data(row, headed)]
-    for place in sorted(set(range(len(headed.titles))) - set(headed.numeric)) if data else ():
-        texts = [str(row.cells[place]) if place < len(row.cells) else "" for row in data]
+    of_words = sorted(set(range(len(headed.titles))) - set(headed.numeric))
+    data = [row for row in headed.body if _is_data(row, headed)] if of_words else []
+    if not data:
+        return None
+    for place in of_words:
+        texts = [str(row.at(place)) for row in data]
         if not all(label_of(kind, text) for text in dict.fromkeys(texts) if text):
             continue
         for n in range(1, len(texts)) if are_merged(texts) else ():

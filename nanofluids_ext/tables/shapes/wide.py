@@ -16,7 +16,7 @@ from .labels import Label, kind_of, label_of, particles_in, stated_in
 Point = dict[str, Cell]  # its cells, by the titles of their columns
 
 
-@dataclass
+@dataclass(eq=False)
 class _Series:
     """A grid's column. `words` are the rest of its label and then its titles, and `conditions` hold for all of it."""
 
@@ -26,9 +26,6 @@ class _Series:
     words: list[str]
     conditions: Point
     rows: list[Row] = field(default_factory=list)
-
-    def cell(self, row: Row, place: int) -> Cell:
-        return row.cells[place] if place < len(row.cells) else ""
 
     def is_twin_of(self, other: "_Series") -> bool:
         """Whether they are two columns for one property of one sample."""
@@ -54,7 +51,7 @@ def in_long_form(rows: list[Row], sheet: str, request: ColumnRequest) -> tuple[l
     every = _all_series(rows, sheet, request, unused)
     _tell_particles_apart(every)
     kept = [one for one in every if one.held and not _is_for_comparison(one, every)]
-    unused += [one.name for one in every if not any(one is other for other in kept)]
+    unused += [one.name for one in every if one not in kept]
     points = _points(kept)
     titles = list(dict.fromkeys(title for _, point in points for title in point))
     header = Row(0, [*titles, *(f"the grid's {name}" for name in unused)])
@@ -72,7 +69,7 @@ def _all_series(rows: list[Row], sheet: str, request: ColumnRequest, unused: lis
             every, above = every + current, []
             read = {place for one in columns for place in (one.place, one.deviation_place, *dict(one.beside))}
             unused += [repr(cell) for place, cell in enumerate(row.cells) if cell and place not in read]
-        elif not any(is_number(one.cell(row, one.column.place)) for one in current) or _is_a_title(row):
+        elif not any(is_number(row.at(one.column.place)) for one in current) or _is_a_title(row):
             above.append(row)
         elif not is_summary(row):
             above = []
@@ -101,7 +98,7 @@ def _series_under(
         is_first = not earlier and column.label not in labels[:n]
         words = [column.label.rest, *titles]
         held = held_in(words, [*to_the_left, *further], is_first, request)
-        label = "".join(map(str, header.cells[column.place : column.place + 1])) or column.label.value
+        label = str(header.at(column.place)) or column.label.value
         name = f"{label!r} in row {header.number}"
         found.append(_Series(name, column, held, words, _conditions(column, titles, request)))
     for one, following in zip(found, found[1:], strict=False):  # "Water", before "k at 1 vol%"
@@ -169,12 +166,12 @@ def _points(series: list[_Series]) -> list[tuple[int, Point]]:
     at_state: dict[object, list[Point]] = {}
     for one in sorted(series, key=lambda one: bool(one.held and one.held.is_deviation)):
         for row in one.rows:
-            if not one.held or (value := one.cell(row, one.column.place)) == "":
+            if not one.held or (value := row.at(one.column.place)) == "":
                 continue
-            state = {title: one.cell(row, place) for place, title in one.column.beside} | one.conditions
+            state = {title: row.at(place) for place, title in one.column.beside} | one.conditions
             values = {one.held.title: value}
             if one.column.deviation_place is not None:
-                values[f"SD {one.held.title}"] = one.cell(row, one.column.deviation_place)
+                values[f"SD {one.held.title}"] = row.at(one.column.deviation_place)
             same = at_state.setdefault((one.held.symbol, *sorted(map(str, state.values()))), [])
             if partner := next((point for point in same if one.held.title not in point), None):
                 partner |= values
@@ -194,4 +191,4 @@ def turned(rows: list[Row], request: ColumnRequest) -> list[Row] | None:
         if sum(bool(recognise(str(cell), request.wanted)) for cell in row.cells) >= request.fewest:
             return None  # they are settings, and this is the header
     width = max(len(row.cells) for row in named)
-    return [Row(n, [row.cells[n] if n < len(row.cells) else "" for row in named]) for n in range(width)]
+    return [Row(n, [row.at(n) for row in named]) for n in range(width)]
