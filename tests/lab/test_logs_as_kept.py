@@ -85,7 +85,8 @@ def test_a_log_with_its_runs_across_and_one_under_its_settings(tmp_path):
     run, path = ENDS | WALL, tmp_path / "log.csv"
     across = [f"{title},{value},{value}" for title, value in run.items()]
     row = ",".join(map(str, run.values()))
-    for lines in (across, ["Voltage (V),140", "Current (A),10", "Tamb (°C),22", ",".join(run), row, row]):
+    under_settings = ["Voltage (V),140", "Current (A),10", "Tamb (°C),22", ",".join(run), row, row]
+    for lines in (across, [f",{line}" for line in across], under_settings):
         path.write_text("\n".join(lines), "utf-8")
         assert reduce(path, "water", RIG).runs["h"].tolist() == approx([H, H], rel=1e-4)
 

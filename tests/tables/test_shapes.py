@@ -131,6 +131,13 @@ SHAPES = {
             *([cell for n in range(3) for cell in sample(n)[row]] for row in range(3)),
         ]
     },
+    "temperatures after each sample": {
+        "a": [
+            [cell for label in LOADINGS for cell in (label, None, None)],
+            *([cell for n in range(3) for cell in sample(n)[row and 1 + (row + n) % 2][::-1]] for row in range(3)),
+        ]
+    },
+    "small letters": {"a": [K_TITLE, ["vol%", "20 °c", "40 deg c"], *turned(K)[1:]], "b": [MU_TITLE, *turned(MU)]},
     "a unit after a stroke": {"a": [["k / W/mK"], *grid(K)], "b": [["Dynamic viscosity / mPa·s"], *grid(MU)]},
     "ratios under the values": {
         "k": [K_TITLE, *grid(K), ["Enhancement (%)"], *grid(times(K, lambda ratio: 100 * (ratio - 1)))],
@@ -434,3 +441,8 @@ def test_a_row_with_no_reading_does_not_end_its_block(tmp_path):
     path = tmp_path / "blocks.csv"
     path.write_text("T (°C),k_ratio\n0.5 vol%,\n20,\n30,1.02\n1 vol%,\n30,1.04\n", "utf-8")
     assert read_measurements(path, "Al2O3", "water")["phi"].tolist() == [0.005, 0.01]
+
+
+def test_a_samples_sheet_with_no_rows_is_named(tmp_path):
+    with pytest.raises(NanofluidError, match="Sheet '1 vol%'.*no rows"):
+        read_measurements(workbook(tmp_path, {"water": sample(0), "1 vol%": sample(2)[:1]}), "Al2O3", "water")

@@ -40,9 +40,10 @@ def grid_columns(row: Row, following: Row | None, above: list[Row], request: Col
     if not axes and following and are_explicit and (down := _leading_label(following, min(labels))):
         place, label = down
         axes, known[place], others[place] = [place], label.quantity, "sample"
+    axes_lead = min(axes, default=0) < min(labels, default=0)
     columns: list[GridColumn] = []
     for place, text in texts.items() if axes else ():
-        nearest = {known[other]: other for other in [*reversed(axes), *(one for one in axes if one < place)]}
+        nearest = {known[other]: other for other in _nearest_last(axes, place, axes_lead)}
         if columns and deviation_in(text):
             columns[-1] = columns[-1]._replace(deviation_place=place)
         elif place in labels and kind_of(labels[place].quantity) not in map(kind_of, nearest):
@@ -54,6 +55,11 @@ def grid_columns(row: Row, following: Row | None, above: list[Row], request: Col
         columns = [one for one in columns if not one.label.is_water]
     settled = with_one_unit([one.label for one in columns], above)
     return [one._replace(label=settled[one.label]) for one in columns]
+
+
+def _nearest_last(axes: list[int], place: int, axes_lead: bool) -> list[int]:
+    """Values go with the axis on their left if the sheet starts with an axis, and else with that on their right."""
+    return sorted(axes, key=lambda axis: ((axis < place) == axes_lead, -abs(axis - place)))
 
 
 def _with_axis_from_above(row: Row, above: list[Row]) -> Row:

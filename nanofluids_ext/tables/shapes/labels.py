@@ -27,7 +27,9 @@ _TWO_FIGURES = re.compile(
 _NOT_PARTICLES = r"\b(?:m?[ep]g|(?:\w+ )?glyc\w+|sds|sdbs|ctab|pvp|surfactant)\b"
 _DILUTE = re.compile(rf"{_FIGURE} ?(ppm[vw]?|{PER_VOLUME})", re.IGNORECASE)
 _FRACTION = re.compile(r"\b(phi|φ|ϕ|w) ?= ?([0-9]+(?:[.,][0-9]+)?)", re.IGNORECASE)
-_TEMPERATURE = re.compile(rf"{_FIGURE} ?((?:° ?|deg ?|o)?[CF]|(?:(?<=[0-9.,]{{3}})|(?<=[0-9.,]{{3}} ))K)\b")
+_TEMPERATURE = re.compile(
+    rf"{_FIGURE} ?((?:° ?|deg ?|o)?[CF]|(?:°|deg) ?[cf]|(?:(?<=[0-9.,]{{3}})|(?<=[0-9.,]{{3}} ))K)\b"
+)
 _PLAIN = re.compile(
     r"(?:(?:pure|plain|di|distilled|de-?ioni[sz]ed) ?)?(?:base ?(?:fluid|liquid|line)?|bf|blank|water|h2o|di?w|di)"
     r"(?: only| ?\([0-9].*\))?|pure [^%]*",

@@ -15,7 +15,7 @@ from .labels import Label, kind_of, label_of, stated_in, with_one_unit
 def with_named_samples(headed: Headed, request: ColumnRequest, is_one_of_several: bool) -> Headed:
     """A table that has no column for its loading or its temperature gets one from such labels."""
     held = {kind_of(one.quantity) for one in headed.meanings.values()}
-    lacking = [kind for kind in ("loading", "T") if kind in request.wanted and kind not in held]
+    lacking = [kind for kind in ("loading", "T") if kind in request.wanted and kind not in held and headed.body]
     headed, in_blocks = _in_blocks(headed, lacking)
     in_columns = {kind: found for kind in lacking if (found := _in_a_column(headed, kind))}
     places = {place for place, _ in in_columns.values()}

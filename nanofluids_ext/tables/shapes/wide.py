@@ -183,7 +183,8 @@ def _points(series: list[_Series]) -> list[tuple[int, Point]]:
 
 def turned(rows: list[Row], request: ColumnRequest) -> list[Row] | None:
     """A data sheet or a log with its quantities down the first column, turned so that they head columns. Else None."""
-    named = [row for row in rows if row.cells and any(map(is_number, row.cells[1:]))]
+    margin = min((place for row in rows for place, cell in enumerate(row.cells) if cell != ""), default=0)
+    named = [Row(number, cells[margin:]) for number, cells in rows if any(map(is_number, cells[margin + 1 :]))]
     named = [row for row in named if recognise(str(row.cells[0]), request.wanted)]
     if len(named) < 3 or "k_ratio" in request.wanted:  # measurements that lie so are a grid
         return None
